@@ -18,10 +18,12 @@ from .api.export import export as export
 from .api.find_codes import find_codes as find_codes
 from .api.gather import gather as gather
 from .api.load import load as load
+from .api.optima import optima as optima
 from .api.outage import Outage as Outage
 from .api.outage import outage as outage
 from .api.plot import plot as plot
 from .api.recommend import recommend as recommend
+from .api.search_table import SearchTable as SearchTable
 from .api.simulate import Results as Results
 from .api.simulate import simulate as simulate
 from .api.tune import tune as tune
@@ -42,6 +44,7 @@ from .lattices.nested.nested_code import NestedCode as NestedCode
 from .lattices.theta.flatness import flatness_factors as flatness_factors
 from .report.site.building import write_site as write_site
 from .report.study import Study as Study
+from .report.tables.optima import OptimumTable as OptimumTable
 from .runtime.errors import InputError as InputError
 from .runtime.errors import LatcodeError as LatcodeError
 from .runtime.errors import StorageError as StorageError

@@ -6,13 +6,14 @@ import threading
 import warnings
 from collections.abc import Callable
 from functools import cache, lru_cache
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, TypeVar
 
 from flint import fmpq_poly, fmpz_mat
 
 from latcode.runtime.errors import InputError, LatcodeError
 
 Gen: TypeAlias = Any
+Result = TypeVar("Result")
 
 INITIAL_STACK = 32 << 20
 MAXIMUM_STACK = 4 << 30
@@ -148,9 +149,11 @@ def columns_to_flint(columns: Gen) -> fmpz_mat:
     return fmpz_mat([[int(entry) for entry in column] for column in columns])
 
 
-def pari_lll(rows: fmpz_mat) -> fmpz_mat:
-    """An LLL transform; unlike FLINT's it is quick on entries of thousands of bits."""
-    return columns_to_flint(pari().qflll(columns_to_pari(rows), 1))
+def within(seconds: float | None, task: Callable[..., Result], *arguments: Any) -> Result | None:
+    """The task's result, or None if it takes longer."""
+    results: list[Result] = []
+    finishes_within(seconds, lambda: results.append(task(*arguments)))
+    return results[0] if results else None
 
 
 def finishes_within(seconds: float | None, work: Callable[[], None]) -> bool:

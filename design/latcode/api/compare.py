@@ -2,12 +2,14 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from latcode.catalog.code_lookup import CodeLike, find, one_or_many
 from latcode.catalog.entry import Entry
 from latcode.catalog.figures import entry_of
 from latcode.formats.readers.shapes import ShapeLike
+from latcode.report.tables.entries import save_comparison
 from latcode.report.terminal.entries import comparison_table
 from latcode.runtime.files import Source
 from latcode.runtime.tables import html_table, text_table
@@ -22,6 +24,10 @@ class Comparison:
     def rows(self) -> list[dict[str, Any]]:
         """A flat mapping of figures for each code."""
         return [entry.summary() for entry in self.entries]
+
+    def save(self, path: Source) -> Path:
+        """Write LaTeX (.tex), CSV, Markdown (.md), or a GP file that rebuilds each algebra."""
+        return save_comparison(path, self.entries)
 
     def __repr__(self) -> str:
         return text_table(*comparison_table(self.entries), right=range(1, len(self.entries) + 1))

@@ -1,24 +1,23 @@
-"""`find_codes`: a search goes one way, through parse, sweep, construct, verify and store."""
+"""`find_codes`: a search goes one way, through parse, sweep, answer, construct, verify and store."""
 
-import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import replace
-from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from latcode.api.frontier import Frontier, frontier_of, known_rivals
+from latcode.api.search_table import run_table
 from latcode.catalog.entry import Entry
 from latcode.catalog.figures import entry_of
 from latcode.catalog.store import Catalog, store_result
 from latcode.catalog.verification import verify_entry
 from latcode.codes.code import ExactCode
-from latcode.runtime.checkpoints import checkpoint_file
 from latcode.runtime.errors import InputError, suggesting_names
 from latcode.runtime.files import Source
+from latcode.search.discriminant.answering import answer_of
 from latcode.search.discriminant.bases import choose_base
 from latcode.search.discriminant.certifying import rivals_certificate
-from latcode.search.discriminant.result import SearchResult, construct, for_antennas
-from latcode.search.discriminant.spec import KEYS, Question, Spec, make_spec, specs_from
+from latcode.search.discriminant.result import SearchResult, construct, for_antennas, result_of
+from latcode.search.discriminant.spec import KEYS, Spec, make_spec, specs_from
 from latcode.search.discriminant.sweep import Progress, Sweep
 
 if TYPE_CHECKING:
@@ -29,10 +28,10 @@ if TYPE_CHECKING:
 def find_codes(
     spec: Source | None = None,
     *,
-    base: str | None = None,
-    tx: int | None = None,
-    rx: int | None = None,
-    order: str | None = None,
+    base: str | Iterable[str] | None = None,
+    tx: int | str | Iterable[int] | None = None,
+    rx: int | str | Iterable[int] | None = None,
+    order: str | Iterable[str] | None = None,
     top: int | None = None,
     gamma: str | None = None,
     totally_complex: bool | None = None,
@@ -41,34 +40,43 @@ def find_codes(
     centres: str | None = None,
     frontier: bool | None = None,
     rank_by: str | None = None,
+    no_code: bool | None = None,
     jobs: int | None = None,
     time_limit: float | str | None = None,
     max_fields: int | None = None,
     catalog: Source | None = None,
     checkpoint: Source | None = None,
     scheduler: str | None = None,
-    progress: Callable[[Progress], None] | None = None,
-) -> SearchResult:
-    """The verified codes of least discriminant.
+    progress: Callable[[Any], None] | None = None,
+) -> Any:
+    """The algebras of least discriminant, and their verified codes.
 
-    The settings are the command's, and override those in the file `spec`. The results are stored
-    if a `catalog` folder is named. With a `checkpoint` file, a stopped search continues when called
-    again. `scheduler` is the address of a Dask cluster. With `frontier`, the result has the densest
-    code found for each decoding exponent, and a `plot`.
+    The settings are the command's, and override those in the file `spec`. One search gives a result
+    with `optima` and `codes`; with `no_code` it stops at the optima. If `base`, `tx`, `rx` or `order`
+    lists several values, as `tx="2:8"` and `rx="all"` do, the result is a `SearchTable`.
+
+    The codes are stored if a `catalog` folder is named. With a `checkpoint` file, or a folder for a
+    table, a stopped search continues when called again. `scheduler` is the address of a Dask
+    cluster. With `frontier`, the result has the densest code found for each decoding exponent, and
+    a `plot`.
 
     >>> find_codes(base="Q(i)", tx=2, rx=2).best.discriminant_norm
     324
+    >>> [o.discriminant_norm for o in find_codes(base="Q", tx="2,4", rx=2, no_code=True)]
+    [9, 15625]
     """
     given = locals()
     # 1. Parse.
     specs = specs_from(spec, {key: given[key] for key in KEYS}, scheduler)
-    if len(specs) > 1:
-        raise InputError(
-            f"the lists give {len(specs)} searches; choose one with base, tx, rx and order, "
-            "or run them all with `latcode search`"
-        )
     store = None if catalog is None else Catalog(catalog)
-    return run_search(specs[0], store, checkpoint, progress)[0]
+    if len(specs) == 1:
+        return run_search(specs[0], store, checkpoint, progress)[0]
+    if any(one.seeks_structure for one in specs):
+        raise InputError(
+            f"the lists give {len(specs)} searches by exponent, which make no table; choose one "
+            "with base, tx, rx and order, or run them all with `latcode search`"
+        )
+    return run_table(specs, store, checkpoint, progress)
 
 
 def run_search(
@@ -76,9 +84,13 @@ def run_search(
     catalog: Catalog | None = None,
     checkpoint: Source | None = None,
     progress: Callable[[Progress], None] | None = None,
+    show: Callable[[SearchResult], None] | None = None,
 ) -> tuple[SearchResult, list[Entry]]:
-    """The checkpoint is kept until the search is complete and all its results are safe."""
-    if catalog is not None:
+    """`show` is given the optima as soon as they are known, before any code is built.
+
+    The checkpoint is kept until the search is complete and all its results are safe.
+    """
+    if catalog is not None and not spec.no_code:
         catalog.check_writable()
     structured = None
     if spec.seeks_structure:
@@ -91,7 +103,7 @@ def run_search(
         result: SearchResult = _frontier(spec, structured, catalog or Catalog())
         entries = _kept(result, catalog)
     else:
-        result, entries = _swept(spec, structured, catalog, checkpoint, progress)
+        result, entries = _swept(spec, structured, catalog, checkpoint, progress, show)
     if spec.antennas is not None:
         result = for_antennas(result, spec.antennas)
         entries = entries if spec.antennas > spec.question.rx else _kept(result, catalog)
@@ -104,6 +116,7 @@ def _swept(
     catalog: Catalog | None,
     checkpoint: Source | None,
     progress: Callable[[Progress], None] | None,
+    show: Callable[[SearchResult], None] | None,
 ) -> tuple[SearchResult, list[Entry]]:
     """A structured code is the result only if the sweep finds none that is as dense."""
     limit = (
@@ -111,12 +124,17 @@ def _swept(
     )
     # 2. Sweep the fields over the base, once that is chosen.
     choice = choose_base(spec)
-    sweep = Sweep(choice.spec, _file(checkpoint, choice.spec.question), progress, limit).run()
-    # 3. Construct the codes of the best fields, with their certificates.
-    result = construct(sweep, choice)
+    sweep = Sweep(choice.spec, choice.checkpoint_in(checkpoint), progress, limit).run()
+    # 3. Answer with the best fields' algebras and certificates.
+    result = result_of(answer_of(sweep, choice))
+    if show and result.optima:
+        show(result)
+    # 4. Construct their codes.
+    if not spec.no_code:
+        result = construct(result, spec)
     if structured and limit and not result.codes:
         result = frontier_of(spec, structured, [], [], catalog or Catalog())
-    # 4. Verify and 5. store.
+    # 5. Verify and 6. store.
     entries = _kept(result, catalog)
     if limit and sweep.judged and not result.certificates:
         result = replace(
@@ -150,11 +168,3 @@ def _kept(result: SearchResult, catalog: Catalog | None) -> list[Entry]:
         else:
             entries.append(store_result(catalog, code, result.certificates[k : k + 1]))
     return entries
-
-
-def _file(checkpoint: Source | None, question: Question) -> Path | None:
-    """A search takes any name for a file's, unless it is a folder's or ends in a slash."""
-    if checkpoint is None or os.path.isdir(checkpoint) or str(checkpoint).endswith(os.sep):
-        name = f"{question.base_field.slug}-{question.tx}x{question.rx}"
-        return checkpoint_file(checkpoint, name, question)
-    return Path(checkpoint)

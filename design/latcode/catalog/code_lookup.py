@@ -134,7 +134,9 @@ def with_parameters(source: Any, catalog: Source | None = None) -> Any:
     """For a known code, the file of its codeword, whose constants can be set."""
     if not isinstance(source, str) or is_typed(source) or is_file_name(source):
         return source
-    label = Catalog(catalog).files_of(source)[0].stem
+    store = Catalog(catalog)
+    optimum = store.unbuilt_optimum(source)
+    label = optimum.label if optimum else store.files_of(source)[0].stem
     if (paper := paper_of(label)) is None or not paper.codeword:
         raise InputError(f"{label} is a finished code; only a codeword has parameters")
     return paper_files()[label]

@@ -24,7 +24,7 @@ from latcode.constructions.cyclic.lattice_codes import label_of
 from latcode.constructions.rebuilding import build
 from latcode.constructions.rotation import is_rotation
 from latcode.properties.exact_basis import FIGURE_BITS
-from latcode.runtime.errors import VerificationError
+from latcode.runtime.errors import require
 from latcode.runtime.stored import digest
 
 # A check's name, and a function that says what it found or raises an error.
@@ -71,11 +71,6 @@ def check_label(label: str, record: Construction, code: Code) -> str:
         )
         return "it matches the construction, whose basis is exactly orthonormal"
     return "it matches the construction"
-
-
-def require(condition: bool, complaint: str) -> None:
-    if not condition:
-        raise VerificationError(complaint)
 
 
 def _part(name: str, record: Construction) -> str:

@@ -11,14 +11,24 @@ from typing import TYPE_CHECKING
 
 from platformdirs import user_data_path
 
+from latcode.catalog.atlas import SHIPPED as SHIPPED
+from latcode.catalog.atlas import rows_named
 from latcode.catalog.entry import Entry, read_stored
-from latcode.catalog.seals import Seals
-from latcode.codes.labels import digest_in, name_in
-from latcode.runtime.errors import InputError, NewerFormatError, StorageError, nearest, quoted
+from latcode.catalog.seals import Seals, claims_of
+from latcode.codes.labels import digest_in, name_in, names_an_algebra
+from latcode.runtime.errors import (
+    InputError,
+    NewerFormatError,
+    StorageError,
+    TooLargeError,
+    nearest,
+    quoted,
+)
 from latcode.runtime.files import Source, make_folder, write_atomically
 from latcode.runtime.notes import note
 from latcode.runtime.stored import DIGEST_LENGTH, digest
 from latcode.search.discriminant.certificate import Certificate
+from latcode.search.discriminant.optimum import Optimum
 from latcode.simulation.curves import Curve
 
 if TYPE_CHECKING:
@@ -26,11 +36,6 @@ if TYPE_CHECKING:
 
 LOCK_SECONDS = 120
 LISTED_CHOICES = 4
-
-_PACKAGE = Path(__file__).resolve().parents[1]
-SHIPPED = (
-    _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1] / "catalog"
-)
 
 
 @dataclass(frozen=True)
@@ -68,12 +73,13 @@ class Catalog:
         last among the user's too, so that no later entry takes its meaning away. So too, a
         name that the user gave stays theirs when a longer one begins to ship.
         """
-        files, wanted = self.files(), re.sub(r"[\s_]+", "-", label.strip().lower())
+        files, wanted = self.files(), _plain(label)
         labels = sorted({path.stem for path in files})
         shipped = {path.stem for path in files if path.parent == SHIPPED}
         matches = _matches(wanted, labels)
         if wanted not in labels:
-            named = {s for s in labels if name_in(s) == wanted}
+            matches = self._without_runners_up(matches, shipped)
+            named = {s for s in matches if name_in(s) == wanted}
             circles = [*(shipped & set(r) for r in _releases()), shipped & named, named, shipped]
             found = (_matches(wanted, circle) for circle in circles)
             chosen = next((one for one in found if len(one) == 1), matches)
@@ -84,7 +90,20 @@ class Catalog:
             raise _no_single_match(label, wanted, matches, labels)
         return [path for path in files if path.stem == matches[0]]
 
+    def unbuilt_optimum(self, label: str) -> Optimum | None:
+        """The row of the atlas that a label names, if no entry answers to that label."""
+        wanted, labels = _plain(label), [path.stem for path in self.files()]
+        if not names_an_algebra(f"{wanted}-") or _matches(wanted, labels):
+            return None
+        rows = rows_named(name_in(wanted), self.folder)
+        if len(rows) > 1:
+            raise _no_single_match(label, wanted, [row.label for row in rows], labels)
+        return rows[0] if rows else None
+
     def entry(self, label: str) -> Entry:
+        """The code of a row of the atlas is built, verified and stored when it is first named."""
+        if (optimum := self.unbuilt_optimum(label)) is not None:
+            self._build(optimum)
         listing = read_all(self.files_of(label), seals_of(self))
         if not listing.entries:
             raise InputError(next(iter(listing.damaged.values())))
@@ -116,6 +135,32 @@ class Catalog:
 
     def path_of(self, label: str) -> Path:
         return self.folder / f"{label}.json"
+
+    def _without_runners_up(self, labels: list[str], shipped: set[str]) -> list[str]:
+        """The best of a search for several fields keeps the short label."""
+        if len(labels) < 2:
+            return labels
+        paths = [self.path_of(s) for s in labels if s not in shipped and names_an_algebra(s)]
+        behind = {
+            entry.label
+            for entry in read_all(paths, None).entries
+            if entry.certificates and all(c.position > 1 for c in entry.certificates)
+        }
+        return [label for label in labels if label not in behind] or labels
+
+    def _build(self, optimum: Optimum) -> None:
+        from latcode.search.discriminant import tasks
+        from latcode.search.discriminant.checking import replayed_certificate
+
+        if (limit := optimum.question.code_limit) is not None:
+            raise TooLargeError(
+                f"{optimum.label} has no code, as {limit}; `latcode catalog show` gives its algebra"
+            )
+        self.check_writable()
+        note(f"Building and verifying the code of {optimum.label}, which is needed only once.")
+        certificate = replayed_certificate(optimum)
+        code = tasks.build(optimum.question, *tasks.chosen_in(certificate))
+        store_result(self, code, [certificate])
 
     def _entry_of(
         self,
@@ -178,6 +223,13 @@ def store_result(
     return catalog._store(entry, searched=True)
 
 
+def store_verified(catalog: Catalog, entry: Entry) -> Entry:
+    """For a table of searches alone: one of its workers has just made and verified the entry."""
+    make_folder(catalog.folder)
+    seals_of(catalog).add(claims_of(entry))
+    return catalog._store(entry, searched=True)
+
+
 def _sound_entry(path: Path, new: Entry, seals: Seals) -> Entry | None:
     """What the file holds. If it is damaged it is moved aside, never overwritten."""
     if not path.exists():
@@ -217,6 +269,10 @@ def _releases() -> list[list[str]]:
     """The file has a line for each release, oldest first, with the labels that it shipped."""
     path = SHIPPED / ".released"
     return [line.split() for line in path.read_text().splitlines()] if path.exists() else []
+
+
+def _plain(label: str) -> str:
+    return re.sub(r"[\s_]+", "-", label.strip().lower())
 
 
 def _matches(wanted: str, labels: Collection[str]) -> list[str]:

@@ -13,7 +13,7 @@ from flint import ctx
 from latcode.algebra.orders.trace_form import discriminant_norm
 from latcode.catalog.entry import Entry, entry_from
 from latcode.catalog.figures import coarse_lattice, figures_of
-from latcode.catalog.foundations import check_label, foundations, require, require_independent
+from latcode.catalog.foundations import check_label, foundations, require_independent
 from latcode.catalog.seals import Seals, claims_of
 from latcode.codes.code import Code, ExactCode
 from latcode.codes.construction_records import Construction
@@ -21,13 +21,14 @@ from latcode.constructions.rebuilding import build
 from latcode.properties.decodability.bit_graph import BitGraph, mask_of
 from latcode.properties.determinants.minima import determinant_ball
 from latcode.properties.exact_basis import FIGURE_BITS
-from latcode.runtime.errors import LatcodeError, NewerFormatError, VerificationError
+from latcode.runtime.errors import LatcodeError, NewerFormatError, VerificationError, require
 from latcode.runtime.files import decode_text, parse_json, read_bytes
 from latcode.runtime.tables import html_table, text_table
 from latcode.runtime.workers import Workers
 from latcode.search.discriminant.certificate import Certificate
 from latcode.search.discriminant.certifying import replay
 from latcode.search.discriminant.independent import OutOfReachError, recheck
+from latcode.search.discriminant.tasks import algebra_of
 
 # Only figures that come from floats are compared with a tolerance.
 NUMERICAL_AGREEMENT = 1e-8
@@ -264,21 +265,26 @@ class _Verifier(_Builder):
 
     def certificate(self, claimed: Certificate) -> str:
         found = self.exact.discriminant_norm if isinstance(self.code, ExactCode) else None
-        replayed = replay(claimed, found) if found else None
-        if replayed is None:
+        question, fields = claimed.question, len(claimed.fields)
+        replayed = found and replay(question, claimed.position, fields, found, claimed.optimal)
+        if not replayed:
             raise VerificationError("a new search does not end with this discriminant")
+        certificate, tower, norm = replayed
         # Any order of that kind and discriminant will do, so the search's is not built again.
         require(
-            replayed[1].presentation == self.exact.algebra.presentation
+            algebra_of(question, tower, norm).presentation == self.exact.algebra.presentation
             and self.exact.lattice is not None
-            and self.exact.lattice.kind == claimed.question.order,
+            and self.exact.lattice.kind == question.order,
             "a new search gives another code",
         )
         require(
             self.claimed.decoding_exponent <= (claimed.question.max_exponent or self.code.rank),
             "the decoding exponent is above that of the question",
         )
-        require(replayed[0] == claimed, "a new search gives other fields, bounds or verdicts")
+        # An earlier release needed GRH for some class groups.
+        if claimed.status == "assumes_grh":
+            certificate = certificate.model_copy(update={"status": claimed.status})
+        require(certificate == claimed, "a new search gives other fields, bounds or verdicts")
         return f"{claimed.question.describe()}: searched again, with the same verdicts"
 
     def second_opinion(self, claimed: Certificate) -> str:

@@ -42,13 +42,16 @@ from latcode.runtime.notes import LOGGER
 from latcode.runtime.tables import WIDTH
 
 TASKS = {
-    "Choose a code": ["catalog", "design"],
-    "Measure it, and take it to your simulator": ["simulate", "outage", "plot", "export"],
-    "Study your own code": ["analyze", "tune"],
-    "Find, build and check algebraic codes": ["search", "construct", "verify"],
+    "Search, browse and export": ["search", "catalog", "export"],
+    "Choose a code by measurement": ["design", "simulate", "outage", "plot"],
+    "Study, build and check codes": ["analyze", "tune", "construct", "verify"],
     "Lattices, relays and secrecy": ["lattice", "nested", "cf", "wiretap"],
 }
-FIRST_STEP = "latcode catalog recommend --tx 4 --rx 2 --bits-per-use 4"
+FIRST_STEPS = [
+    "latcode search --base 'Q(i)' --tx 2:6 --rx all --no-code",
+    "latcode catalog optima --tx 4",
+    "latcode export qi-4x2-nat -o code.mat",
+]
 
 
 class _ByTask(TyperGroup):
@@ -59,8 +62,8 @@ class _ByTask(TyperGroup):
                 formatter.write_dl(
                     [(n.ljust(width), self.commands[n].get_short_help_str(WIDTH)) for n in names]
                 )
-        with formatter.section("To begin, ask which code to send"):
-            formatter.write(f"  {FIRST_STEP}\n")
+        with formatter.section("To begin"):
+            formatter.write("".join(f"  {step}\n" for step in FIRST_STEPS))
 
 
 app = typer.Typer(
@@ -96,7 +99,7 @@ def _top(
     context: typer.Context,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
 ) -> None:
-    """Search for, verify, analyse, simulate and export algebraic lattice codes."""
+    """Search for the densest algebraic lattice codes, browse them, and export their bases."""
     if version:
         print(f"latcode {latcode.__version__}")
         raise typer.Exit

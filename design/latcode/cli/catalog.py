@@ -7,27 +7,32 @@ import typer
 
 import latcode
 from latcode.cli.common import (
+    Antennas,
     AsJson,
+    Bases,
     CatalogFolder,
+    Degrees,
     MaxExponent,
     MaxPapr,
     Notes,
     QamOnly,
     Sets,
     ShapeText,
+    TableFiles,
     Target,
     Transpose,
     as_typed,
     entry_json,
     print_json,
     say,
+    say_wrote,
     show_stored,
 )
 from latcode.cli.progress import progress_display
 from latcode.runtime.errors import InputError
 
 app = typer.Typer(
-    help="Recommend a code; list, show, compare, add and browse entries.",
+    help="Browse the atlas of optima and the verified codes; recommend one.",
     rich_markup_mode=None,
     no_args_is_help=True,
 )
@@ -36,15 +41,18 @@ Downloads = Annotated[bool, typer.Option(help="Write each entry in the export fo
 
 @app.command("list")
 def list_entries(
-    base: Annotated[str | None, typer.Option(metavar="FIELD", help="Only this base field.")] = None,
-    tx: Annotated[int | None, typer.Option(metavar="N", help="Only N transmit antennas.")] = None,
-    rx: Annotated[
+    base: Bases = None,
+    tx: Antennas = None,
+    degree: Degrees = None,
+    receive: Annotated[
         int | None,
-        typer.Option(metavar="N", help="Only algebras of degree N, the second number in a label."),
+        typer.Option(metavar="N", min=1, help="Only codes that N receive antennas can decode."),
     ] = None,
-    rank: Annotated[int | None, typer.Option(metavar="K", help="Only this rank.")] = None,
+    rank: Annotated[
+        list[str] | None, typer.Option(metavar="LIST", help="Only these ranks.")
+    ] = None,
     order: Annotated[
-        str | None, typer.Option(metavar="KIND", help="natural, maximal, ideal or lattice.")
+        list[str] | None, typer.Option(metavar="LIST", help="natural, maximal, ideal or lattice.")
     ] = None,
     max_exponent: Annotated[
         int | None, typer.Option(metavar="E", help="Only decoding exponents up to E.")
@@ -59,29 +67,32 @@ def list_entries(
         str,
         typer.Option(
             metavar="KEY",
-            help="Best first by label, tx, rx, rank, rate, discriminant, volume, delta, "
+            help="Best first by label, tx, degree, rank, rate, discriminant, volume, delta, "
             "density or exponent.",
         ),
     ] = "label",
     reverse: Annotated[bool, typer.Option("--reverse", help="Turn the order around.")] = False,
+    output: TableFiles = None,
     catalog: CatalogFolder = None,
     as_json: AsJson = False,
 ) -> None:
     """List the shipped entries and your own."""
-    from latcode.catalog.query import select
+    from latcode.catalog.query import Wanted, select
 
+    wanted = Wanted(base=base, tx=tx, rx=degree, rank=rank, order=order)
     chosen = select(
         _summaries(catalog),
-        base=base,
-        tx=tx,
-        rx=rx,
-        rank=rank,
-        order=order,
+        wanted,
+        receive=receive,
         max_exponent=max_exponent,
         optimal=optimal,
         sort=sort,
     )
     chosen = chosen[::-1] if reverse else chosen
+    for path in output or []:
+        from latcode.report.tables.entries import save_list
+
+        say_wrote(save_list(path, chosen, latcode.Catalog(catalog).entry))
     if as_json:
         print_json(chosen)
     elif chosen:
@@ -89,7 +100,34 @@ def list_entries(
 
         print_list(chosen)
     else:
-        say("No entry fits; `latcode search` makes new ones.")
+        say("No entry fits; `latcode catalog optima` has more sizes and bases.")
+
+
+@app.command()
+def optima(
+    base: Bases = None,
+    tx: Antennas = None,
+    degree: Degrees = None,
+    order: Annotated[
+        list[str] | None, typer.Option(metavar="LIST", help="natural or maximal.")
+    ] = None,
+    output: TableFiles = None,
+    catalog: CatalogFolder = None,
+    as_json: AsJson = False,
+) -> None:
+    """List the atlas: the least discriminant for each base and size, up to 32 antennas.
+
+    A row's label works wherever a label does. Its code is built when it is first used.
+    """
+    table = latcode.optima(base=base, tx=tx, degree=degree, order=order, catalog=catalog)
+    for path in output or []:
+        say_wrote(table.save(path))
+    if as_json:
+        print_json(table.rows())
+    elif table.optima:
+        print(table)
+    else:
+        say("No row of the atlas fits; `latcode search` answers for other bases and sizes.")
 
 
 @app.command()
@@ -108,13 +146,20 @@ def show(
 ) -> None:
     """Show what an entry is, when to use it, and all that is stored."""
     store = latcode.Catalog(catalog)
-    entry = store.entry(label)
-    if as_json:
-        print_json(entry_json(entry))
+    optimum = store.unbuilt_optimum(label)
+    if optimum is not None and optimum.question.code_limit:
+        from latcode.report.terminal.pages import print_row
+
+        if as_json:
+            print_json(optimum.summary())
+        else:
+            print_row(optimum)
+    elif as_json:
+        print_json(entry_json(store.entry(label)))
     else:
         from latcode.report.terminal.pages import print_page
 
-        print_page(entry, store, fields, curves)
+        print_page(store.entry(label), store, fields, curves)
 
 
 @app.command()
@@ -123,6 +168,7 @@ def compare(
     shape: ShapeText = None,
     settings: Sets = None,
     transpose: Transpose = False,
+    output: TableFiles = None,
     catalog: CatalogFolder = None,
     as_json: AsJson = False,
 ) -> None:
@@ -132,6 +178,8 @@ def compare(
         shape=shape,
         catalog=catalog,
     )
+    for path in output or []:
+        say_wrote(found.save(path))
     if as_json:
         print_json(found.rows())
     else:

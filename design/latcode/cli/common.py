@@ -86,6 +86,28 @@ Tolerance = Annotated[
         help="A matrix's norms within this relative gap are equal; 0 takes its digits as exact.",
     ),
 ]
+Bases = Annotated[
+    list[str] | None, typer.Option("--base", metavar="LIST", help="Only these base fields.")
+]
+Antennas = Annotated[
+    list[str] | None,
+    typer.Option("--tx", metavar="LIST", help="Only these transmit antennas, as in 4 or 2:8."),
+]
+Degrees = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--degree",
+        "--rx",
+        metavar="LIST",
+        help="Only algebras of these degrees, the second number in a label.",
+    ),
+]
+TableFiles = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--output", "-o", metavar="TABLE", help="Write the table as .tex, .csv, .md or .gp."
+    ),
+]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
 ]
@@ -140,10 +162,12 @@ def print_json(value: Any) -> None:
 
 def entry_json(entry: "Entry") -> dict[str, Any]:
     from latcode.catalog.literature.papers import paper_of
+    from latcode.constructions.cyclic.lattice_codes import description_of
 
     stored = entry.model_dump(mode="json", include={"certificates", "curves", "construction"})
-    paper = paper_of(entry.label)
-    return entry.summary() | stored | {"literature": paper and asdict(paper)}
+    paper, record = paper_of(entry.label), entry.construction
+    algebra = description_of(record).model_dump(mode="json") if record.kind == "cyclic" else None
+    return entry.summary() | stored | {"algebra": algebra, "literature": paper and asdict(paper)}
 
 
 def show_stored(entry: "Entry", path: Path, as_json: bool) -> None:

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import Any
 
 import typer
-from typer.core import TyperCommand
 
+from latcode.cli.repeats import NoticingRepeats
 from latcode.runtime.errors import InputError
 from latcode.runtime.files import (
     PICTURE_SUFFIXES,
     RESULT_SUFFIXES,
+    TABLE_SUFFIXES,
     check_destination,
     check_writable,
 )
@@ -28,11 +29,14 @@ def guard(app: typer.Typer) -> None:
         guard(group.typer_instance)
 
 
-class _Guarded(TyperCommand):
+class _Guarded(NoticingRepeats):
     def invoke(self, ctx: Any) -> Any:
         folders = {parameter.name for parameter in self.params if parameter.metavar == "DIR"}
         given = {name: value for name, value in ctx.params.items() if name not in folders}
-        _check_files(given, RESULT_SUFFIXES + PICTURE_SUFFIXES * (self.name == "plot"))
+        if any(parameter.metavar == "TABLE" for parameter in self.params):
+            _check_files(given, TABLE_SUFFIXES)
+        else:
+            _check_files(given, RESULT_SUFFIXES + PICTURE_SUFFIXES * (self.name == "plot"))
         return super().invoke(ctx)
 
 

@@ -33,7 +33,7 @@ def _display(title: str) -> Iterator[Update]:
 
     columns = [BarColumn(16), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)]
     with Progress(
-        *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
+        *columns, console=Console(stderr=True), transient=True, redirect_stdout=sys.stdout.isatty()
     ) as bar:
         task = bar.add_task(title, total=None)
         yield lambda text, done: bar.update(

@@ -1,6 +1,8 @@
 """latcode search"""
 
 import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from functools import partial
 from itertools import zip_longest
 from math import log
@@ -14,6 +16,7 @@ from latcode.cli.common import (
     CatalogFolder,
     PlotFile,
     Scheduler,
+    TableFiles,
     entry_json,
     print_json,
     say,
@@ -21,12 +24,21 @@ from latcode.cli.common import (
 )
 from latcode.cli.progress import Update, progress_display
 from latcode.runtime.errors import InputError
-from latcode.runtime.files import PICTURE_SUFFIXES, check_destination
+from latcode.runtime.files import PICTURE_SUFFIXES, Source, check_destination
+from latcode.runtime.tables import wrapped
 
 if TYPE_CHECKING:
+    from latcode.api.search_table import SearchTable, TableProgress
     from latcode.catalog.entry import Entry
+    from latcode.catalog.store import Catalog
+    from latcode.search.discriminant.optimum import Optimum
     from latcode.search.discriminant.result import SearchResult
+    from latcode.search.discriminant.spec import Spec
     from latcode.search.discriminant.sweep import Progress
+
+# A worker takes about as long to start as a few small cells take to search.
+MOST_DEFAULT_JOBS, CELLS_A_JOB = 4, 8
+CONTINUING = "The same command with a larger --time-limit or --max-fields continues from here."
 
 
 def search(
@@ -34,15 +46,23 @@ def search(
         Path | None, typer.Argument(metavar="[SPEC.toml]", help="Settings; flags override them.")
     ] = None,
     base: Annotated[
-        str | None, typer.Option(metavar="FIELD", help="Q, Q(i), Q(sqrt(-3)), ..., or any.")
+        list[str] | None, typer.Option(metavar="LIST", help="Q, Q(i), Q(sqrt(-3)), ..., or any.")
     ] = None,
     tx: Annotated[
-        int | None, typer.Option(metavar="N", help="Transmit antennas, up to 16.")
+        list[str] | None,
+        typer.Option(metavar="LIST", help="Transmit antennas, up to 32: 4, or 2,3,4, or 2:8."),
     ] = None,
-    rx: Annotated[int | None, typer.Option(metavar="N", help="Receive antennas.")] = None,
+    rx: Annotated[
+        list[str] | None,
+        typer.Option(metavar="LIST", help="Receive antennas; all is each divisor of tx from 2 up."),
+    ] = None,
     order: Annotated[
-        str | None, typer.Option(metavar="KIND", help="natural (the default) or maximal.")
+        list[str] | None, typer.Option(metavar="LIST", help="natural (the default) or maximal.")
     ] = None,
+    no_code: Annotated[
+        bool, typer.Option("--no-code", help="Stop at the optimum, and build no code.")
+    ] = False,
+    output: TableFiles = None,
     top: Annotated[int | None, typer.Option(metavar="K", help="Give the K best fields.")] = None,
     gamma: Annotated[
         str | None, typer.Option(metavar="KIND", help="any (the default), unit or root-of-unity.")
@@ -76,10 +96,12 @@ def search(
         str | None,
         typer.Option(metavar="KEY", help="Order the K best by discriminant or exponent."),
     ] = None,
-    jobs: Annotated[int | None, typer.Option(metavar="J", help="Worker processes.")] = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="J", help="Worker processes; a large table takes up to 4.")
+    ] = None,
     scheduler: Scheduler = None,
     time_limit: Annotated[
-        str | None, typer.Option(metavar="TIME", help="Stop after 30, 10m, 2h, ...")
+        str | None, typer.Option(metavar="TIME", help="Stop each search after 30, 10m, 2h, ...")
     ] = None,
     max_fields: Annotated[
         int | None, typer.Option(metavar="N", help="Stop after N fields.")
@@ -94,9 +116,9 @@ def search(
     catalog: CatalogFolder = None,
     as_json: AsJson = False,
 ) -> None:
-    """Find, verify and store the codes of least discriminant.
+    """Prove which algebra has the least discriminant, and store its code.
 
-    Run it again to continue a search that was stopped.
+    Lists of bases, antennas and orders give one table. Run it again to continue a search that was stopped.
     """
     from latcode.catalog.store import Catalog
     from latcode.search.discriminant.spec import specs_from
@@ -114,43 +136,118 @@ def search(
         "centres": centres,
         "frontier": frontier or None,
         "rank_by": rank_by,
+        "no_code": no_code or None,
         "jobs": jobs,
         "time_limit": time_limit,
         "max_fields": max_fields,
     }
     specs, store = specs_from(spec, flags, scheduler), Catalog(catalog)
     if len(specs) > 1 and checkpoint and not checkpoint.is_dir():
-        raise InputError(f"{spec} lists several searches, so --checkpoint must name a folder")
-
+        raise InputError("there are several searches, so --checkpoint must name a folder")
     if plot and not (len(specs) == 1 and specs[0].frontier):
         raise InputError("--plot draws the frontier of one search; add --frontier")
+    if output and any(one.seeks_structure for one in specs):
+        raise InputError("a search by exponent gives no table of optima for --output")
     check_destination(plot, PICTURE_SUFFIXES)
 
-    from latcode.api.find_codes import run_search
-    from latcode.api.frontier import Frontier
-
-    place, found = checkpoint or f"{store.folder / 'checkpoints'}{os.sep}", []
-    for one in specs:
-        with progress_display(
-            "comparing the bases" if one.any_base and not one.seeks_structure else "searching"
-        ) as update:
-            result, entries = run_search(one, store, place, partial(_report, update))
-        if as_json:
-            known = {"published": result.published} if isinstance(result, Frontier) else {}
-            found.append(_json(result, entries) | known)
-        else:
-            is_brief = len(specs) > 1 or isinstance(result, Frontier)
-            _print(result, entries, is_brief, verbose, catalog)
-        if plot and isinstance(result, Frontier):
-            result.plot(plot)
-            say_wrote(plot)
-        if entries:
-            say(f"Verified, and stored in {store.folder}")
-        if result.can_continue and not isinstance(result, Frontier):
-            say("The same command with a larger --time-limit or --max-fields continues from here.")
+    place = checkpoint or f"{store.folder / 'checkpoints'}{os.sep}"
+    shown = _Shown(output or [], as_json, verbose, catalog)
+    if len(specs) > 1 and not any(one.seeks_structure for one in specs):
+        found = _search_table(specs, store, place, shown)
+    else:
+        found = [_search_one(one, store, place, shown, plot, len(specs) > 1) for one in specs]
     if as_json:
         whole = (search | {"results": list(search["results"])} for search in found)
         print_json(found[0] if len(specs) == 1 else {"searches": whole})
+
+
+@dataclass(frozen=True)
+class _Shown:
+    """The options that say what is printed and written."""
+
+    tables: list[Path]
+    as_json: bool
+    verbose: bool
+    catalog: Path | None
+
+
+def _search_one(
+    spec: "Spec", store: "Catalog", place: Source, shown: _Shown, plot: Path | None, briefly: bool
+) -> dict[str, Any]:
+    from latcode.api.find_codes import run_search
+    from latcode.api.frontier import Frontier
+    from latcode.report.tables.optima import OptimumTable
+    from latcode.report.terminal.searches import print_codes, print_optima
+
+    optima: list[Optimum] = []
+
+    def show(answer: "SearchResult") -> None:
+        optima.extend(answer.optima)
+        if not (shown.as_json or briefly):
+            print_optima(answer)
+        update("building and verifying the code", None)
+
+    is_comparing = spec.any_base and not spec.seeks_structure
+    with progress_display("comparing the bases" if is_comparing else "searching") as update:
+        result, entries = run_search(spec, store, place, partial(_report, update), show)
+    for path in shown.tables:
+        say_wrote(OptimumTable(result.optima or tuple(optima)).save(path))
+    if not shown.as_json:
+        if briefly or isinstance(result, Frontier):
+            print(result, end="\n\n", flush=True)
+        else:
+            print_codes(result, entries, shown.catalog, bool(optima) and spec.antennas is None)
+        _print_entries(result, entries if shown.verbose else [])
+    if plot and isinstance(result, Frontier):
+        result.plot(plot)
+        say_wrote(plot)
+    if entries:
+        say(f"Verified, and stored in {store.folder}")
+    if result.can_continue and not isinstance(result, Frontier):
+        say(CONTINUING)
+    known = {"published": result.published} if isinstance(result, Frontier) else {}
+    return _json(result, entries) | known
+
+
+def _search_table(
+    specs: list["Spec"], store: "Catalog", place: Source, shown: _Shown
+) -> list[dict[str, Any]]:
+    from latcode.api.search_table import run_table
+
+    def show(answers: "SearchTable") -> None:
+        for path in shown.tables:
+            answers.save(path)
+        if not shown.as_json:
+            print(answers, flush=True)
+
+    def report(progress: "TableProgress") -> None:
+        text = f"{progress.done} of {progress.total} cells {progress.step}"
+        update(text, progress.done / progress.total)
+
+    if specs[0].jobs is None and specs[0].scheduler is None:
+        cores = min(os.cpu_count() or 1, MOST_DEFAULT_JOBS, len(specs) // CELLS_A_JOB + 1)
+        specs = [spec.model_copy(update={"jobs": cores}) for spec in specs]
+    with progress_display(f"searching {len(specs)} cells") as update:
+        table = run_table(specs, store, place, report, show)
+    # The labels now name the codes.
+    say_wrote(*(table.save(path) for path in shown.tables))
+    cells = list(zip(table.searches, table.entries, strict=True))
+    for result, entries in cells:
+        if result.ending == "failed":
+            say(f"{result.question.describe()}: {result.summary()}")
+        elif not shown.as_json:
+            _print_entries(result, entries if shown.verbose else [])
+            if result.bases or result.verdict:
+                print(wrapped(f"\n{result.question.describe()}: {result.summary()}"))
+    if stored := sum(map(len, table.entries)):
+        say(f"Verified {stored} codes, and stored them in {store.folder}")
+    if not specs[0].no_code:
+        for result in table.searches:
+            if (limit := result.question.code_limit) is not None:
+                say(f"No code for {result.question.describe()}: {limit}.")
+    if any(result.can_continue for result in table.searches):
+        say(CONTINUING)
+    return [_json(result, entries) for result, entries in cells]
 
 
 def _report(update: Update, progress: "Progress") -> None:
@@ -164,7 +261,18 @@ def _report(update: Update, progress: "Progress") -> None:
         )
 
 
-def _json(result: "SearchResult", entries: list["Entry"]) -> dict[str, Any]:
+def _json(result: "SearchResult", entries: Sequence["Entry"]) -> dict[str, Any]:
+    from latcode.runtime.stored import digits_of
+
+    def results() -> Iterator[dict[str, Any]]:
+        for optimum, entry, certificate in zip_longest(result.optima, entries, result.certificates):
+            yield {
+                "assumes_grh": result.assumes_grh,
+                **(optimum.summary() if optimum else {}),
+                **(entry_json(entry) if entry else {}),
+                "certificate": certificate and certificate.model_dump(mode="json"),
+            }
+
     return {
         "question": result.question.model_dump(),
         "optimal": result.optimal,
@@ -172,29 +280,15 @@ def _json(result: "SearchResult", entries: list["Entry"]) -> dict[str, Any]:
         "assumes_grh": result.assumes_grh,
         "ending": result.ending,
         "fields_examined": result.fields_examined,
-        "discriminant_bound": str(result.discriminant_bound),
+        "discriminant_bound": digits_of(result.discriminant_bound),
         "summary": result.summary(),
-        "results": (
-            entry_json(entry) | {"certificate": certificate and certificate.model_dump(mode="json")}
-            for entry, certificate in zip_longest(entries, result.certificates)
-        ),
+        "results": results(),
     }
 
 
-def _print(
-    result: "SearchResult",
-    entries: list["Entry"],
-    briefly: bool,
-    verbose: bool,
-    catalog: Path | None,
-) -> None:
+def _print_entries(result: "SearchResult", entries: Sequence["Entry"]) -> None:
     from latcode.report.terminal.entries import print_entry
-    from latcode.report.terminal.searches import print_answer
 
-    if briefly:
-        print(result, end="\n\n", flush=True)
-    else:
-        print_answer(result, entries, catalog)
-    for k, entry in enumerate(entries if verbose else []):
+    for k, entry in enumerate(entries):
         print()
         print_entry(entry.model_copy(update={"certificates": result.certificates[k : k + 1]}))

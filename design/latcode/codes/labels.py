@@ -2,8 +2,9 @@
 
 import re
 import unicodedata
+from collections.abc import Iterable
 
-from latcode.runtime.stored import DIGEST_LENGTH, Record, digest
+from latcode.runtime.stored import DIGEST_LENGTH, Record, digest, digits_of
 
 LARGEST_SHOWN_PRIME = 9999
 LONGEST_FACTOR_TEXT = 40
@@ -32,12 +33,20 @@ def names_an_algebra(label: str) -> bool:
 def algebra_label(
     base_slug: str, tx: int, rx: int, kind: str, discriminant_norm: int, construction: Record
 ) -> str:
-    """For instance `qi-4x2-nat-2e8.3e12-` and the digest, where D = 2^8·3^12."""
+    return f"{algebra_name(base_slug, tx, rx, kind, discriminant_norm)}-{digest(construction)}"
+
+
+def algebra_name(base_slug: str, tx: int, rx: int, kind: str, discriminant_norm: int) -> str:
+    """For instance `qi-4x2-nat-2e8.3e12`, where D = 2^8·3^12."""
     factors, rest = small_factors(discriminant_norm)
     text = ".".join(f"{p}e{e}" for p, e in factors) or "1"
     if rest > 1 or len(text) > LONGEST_FACTOR_TEXT:
-        text = f"{len(str(discriminant_norm))}digits"
-    return f"{base_slug}-{tx}x{rx}-{_KINDS[kind]}-{text}-{digest(construction)}"
+        text = f"{len(digits_of(discriminant_norm))}digits"
+    return f"{cell_name(base_slug, tx, rx, kind)}-{text}"
+
+
+def cell_name(base_slug: str, tx: int, rx: int, kind: str) -> str:
+    return f"{base_slug}-{tx}x{rx}-{_KINDS[kind]}"
 
 
 def named_label(name: str, construction: Record) -> str:
@@ -55,8 +64,12 @@ def factored(value: int | str | None) -> str:
     if value is None:
         return "-"
     factors, rest = small_factors(int(value))
-    parts = [f"{p}^{e}" if e > 1 else str(p) for p, e in factors]
-    return "·".join(parts + [str(rest)] * (rest > 1)) or "1"
+    return product_text([*factors, (rest, 1)] if rest > 1 else factors)
+
+
+def product_text(factors: Iterable[tuple[int, int]]) -> str:
+    powers = [f"{p}^{e}" if e > 1 else digits_of(p) for p, e in factors]
+    return "·".join(powers) or "1"
 
 
 def small_factors(number: int) -> tuple[list[tuple[int, int]], int]:

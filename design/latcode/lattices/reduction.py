@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 GUARD_BITS = 64
 STRETCH_BITS = 34
+LEADING_BITS = 60
 _GOLDEN_STEP = 40503
 
 
@@ -15,9 +16,36 @@ def flint_lll(rows: fmpz_mat) -> fmpz_mat:
     return rows.lll(True)[1]
 
 
-def reducing_transform(
-    vectors: Callable[[int], list[list[arb]]], lll: Callable[[fmpz_mat], fmpz_mat] = flint_lll
-) -> fmpz_mat:
+def shortening_transform(rows: fmpz_mat) -> fmpz_mat:
+    """Makes rows with entries of thousands of bits short, though not always LLL-reduced.
+
+    Each round reduces only their leading bits, which is many times quicker than reducing all.
+    """
+    size = rows.nrows()
+    identity = np.eye(size, dtype=int).tolist()
+    transform, kept = fmpz_mat(identity), LEADING_BITS
+    while True:
+        before = _lengths(rows)
+        dropped = max(max(before) - kept, 0)
+        leading = [[entry >> dropped for entry in row] for row in rows.tolist()]
+        # The identity keeps the rows independent, and records what is done to them.
+        joined = fmpz_mat([left + right for left, right in zip(identity, leading, strict=True)])
+        step = fmpz_mat([row[:size] for row in joined.lll(delta=0.75).tolist()])
+        rows, transform = step * rows, step * transform
+        after = _lengths(rows)
+        if sum(after) < sum(before) - size:
+            continue
+        if max(after) - min(after) < kept // 4:
+            return transform
+        # The short rows were cut down to nothing, and so could not shorten the long ones.
+        kept *= 2
+
+
+def _lengths(rows: fmpz_mat) -> list[int]:
+    return [int(max(entry.bit_length() for entry in row)) for row in rows.tolist()]
+
+
+def reducing_transform(vectors: Callable[[int], list[list[arb]]]) -> fmpz_mat:
     """A unimodular matrix whose rows combine a basis into an LLL-reduced one.
 
     `vectors(bits)` gives the basis as rows, each entry with that relative accuracy. The answer
@@ -28,7 +56,7 @@ def reducing_transform(
     while True:
         rows = _rounded(vectors(max(size, 0) + scale + GUARD_BITS), scale, size)
         if rows.rank() == rows.nrows():
-            transform = lll(rows)
+            transform = flint_lll(rows)
             shortest = min(max(abs(e) for e in row) for row in (transform * rows).tolist())
             # The rounding error, grown by the transform, must not have shaped the result.
             if max(abs(e) for e in transform.entries()) << GUARD_BITS // 2 < shortest:

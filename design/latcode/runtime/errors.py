@@ -42,6 +42,11 @@ class VerificationError(LatcodeError):
     """A claim that did not survive its independent check."""
 
 
+def require(condition: bool, complaint: str) -> None:
+    if not condition:
+        raise VerificationError(complaint)
+
+
 def nearest(word: str, choices: Iterable[str]) -> str | None:
     """The choice that `word` most resembles, ignoring case.
 

@@ -17,6 +17,7 @@ Source: TypeAlias = str | os.PathLike[str]
 MAXIMUM_BYTES = 64 << 20
 PICTURE_SUFFIXES = (".png", ".svg", ".pdf", ".eps")
 RESULT_SUFFIXES = (".json", ".csv", ".mat", ".dat")
+TABLE_SUFFIXES = (".tex", ".csv", ".md", ".gp")
 
 _ENCODERS = [json.JSONEncoder(ensure_ascii=only, allow_nan=False) for only in (False, True)]
 _MARKS = [

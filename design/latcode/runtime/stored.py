@@ -3,6 +3,7 @@
 import hashlib
 import json
 import re
+from decimal import Decimal
 from math import isfinite
 from typing import Annotated, Any, Literal, TypeAlias, TypeVar
 
@@ -13,6 +14,8 @@ from latcode.runtime.errors import InputError, NewerFormatError, quoted
 Status: TypeAlias = Literal["proved", "assumes_grh", "upper_bound", "lower_bound", "numerical"]
 # JSON readers round integers past 2^53, so those travel as text.
 BigInteger = Annotated[str, Field(pattern="^(0|[1-9][0-9]*)$", max_length=4000)]
+# The discriminants for 32 antennas have more digits than Python's `int` and `str` will convert.
+HugeInteger = Annotated[str, Field(pattern="^(0|[1-9][0-9]*)$", max_length=20_000)]
 Rational = Annotated[str, Field(pattern="^(0|[1-9][0-9]*)(/[1-9][0-9]*)?$", max_length=4000)]
 
 # The 97.5th percentile of the normal distribution, for 95% intervals.
@@ -64,6 +67,15 @@ def digest(record: Record) -> str:
     content = record.model_dump(mode="json", exclude_defaults=True)
     text = json.dumps(content, sort_keys=True, separators=(",", ":"))
     return hashlib.sha256(text.encode()).hexdigest()[:DIGEST_LENGTH]
+
+
+def digits_of(number: int) -> str:
+    """`str`, for an integer of any size."""
+    return f"{Decimal(number):f}"
+
+
+def from_digits(digits: str) -> int:
+    return int(Decimal(digits))
 
 
 def parse_duration(value: object) -> float:

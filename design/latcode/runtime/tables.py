@@ -2,12 +2,14 @@
 
 import re
 from collections.abc import Iterable, Sequence
+from decimal import Decimal
 from html import escape
 from itertools import zip_longest
 
 WIDTH = 80
 NARROWEST_TEXT = 14
 GAP = "  "
+LONGEST_PLAIN_NUMBER = 24
 
 # A line may not end inside a quoted command, or between a sign and its figure.
 _WORD = re.compile(r"(?:`[^`]*`|[≤≥=+-] | ± |\S)+")
@@ -26,6 +28,18 @@ def html_table(title: str, rows: Iterable[Sequence[object]], headings: Sequence[
     # The classes keep a notebook from typesetting a name that has dollar signs.
     opening = '<table class="mathjax_ignore tex2jax_ignore">'
     return f"{opening}<caption><b>{escape(title)}</b></caption>{body}</table>"
+
+
+def rounded_down(number: int) -> str:
+    """A lower bound: in full if it is short, and else by its first digits.
+
+    >>> rounded_down(12345), rounded_down(2**100)
+    ('12345', '1.267·10^30')
+    """
+    digits = f"{Decimal(number):f}"
+    if len(digits) <= LONGEST_PLAIN_NUMBER:
+        return digits
+    return f"{digits[0]}.{digits[1:4]}·10^{len(digits) - 1}"
 
 
 def printable(text: str) -> str:

@@ -40,7 +40,7 @@ def test_a_sweep_that_overlooks_a_gamma_passes_its_replay_but_not_this(monkeypat
     honest = NonNorms._valid_generators
 
     def overlooking(search, ideal):
-        return None if search.character.discriminant_norm() == 9 else honest(search, ideal)
+        return None if search.local.character.discriminant_norm() == 9 else honest(search, ideal)
 
     monkeypatch.setattr(NonNorms, "_valid_generators", overlooking)
     monkeypatch.setattr(NonNorms, "least", lambda s, c, least=NonNorms.least: least(s, c or 50))

@@ -131,7 +131,7 @@ def test_the_certificate_lists_each_field_under_the_bound():
 
 
 def test_a_class_group_that_is_not_certified_is_admitted(monkeypatch):
-    monkeypatch.setattr("latcode.algebra.algebras.non_norms.LARGEST_CERTIFIED_BOUND", 1)
+    monkeypatch.setattr("latcode.algebra.fields.generators.is_saturated_at", lambda *_: False)
     result = latcode.find_codes(base="Q(i)", tx=4, rx=2)
     assert result.assumes_grh
     assert "assuming GRH" in result.summary()

@@ -6,9 +6,10 @@ from math import lcm
 
 from flint import fmpq_poly
 
+from latcode.algebra.algebras.describing import describe
+from latcode.algebra.algebras.description import Description
 from latcode.algebra.algebras.hasse import HasseInvariant, LocalInvariants
 from latcode.algebra.fields.base_field import BaseField
-from latcode.algebra.fields.expressions import format_polynomial
 from latcode.algebra.fields.number_field import ZERO, Element, NumberField
 from latcode.algebra.fields.presentation import Subfield, fixed_field
 from latcode.runtime.errors import InputError
@@ -80,6 +81,11 @@ class CyclicAlgebra:
     def is_division(self) -> bool:
         return self.index == self.degree
 
+    @cached_property
+    def description(self) -> Description:
+        """As a paper prints it. There x generates L over K, and is chosen for a short polynomial."""
+        return describe(self.field, self.base_generator, self.centre, self.sigma, self.gamma)
+
     @property
     def presentation(self) -> tuple[object, ...]:
         """Equal for two algebras that are written and embedded alike."""
@@ -127,11 +133,11 @@ class CyclicAlgebra:
             )
 
     def __repr__(self) -> str:
+        described = self.description
         return (
             f"<CyclicAlgebra of degree {self.degree} over {self.base}: "
-            f"L by {format_polynomial(self.field.polynomial)}, "
-            f"K by {format_polynomial(self.centre.polynomial, 'y')}, "
-            f"γ = {format_polynomial(self.gamma, 'y')}>"
+            f"K by {described.centre_polynomial}, L by {described.relative_polynomial}, "
+            f"σ(x) = {described.sigma}, γ = {described.gamma}>"
         )
 
 

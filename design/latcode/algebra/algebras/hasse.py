@@ -46,8 +46,11 @@ class LocalInvariants:
 
     def __init__(self, field: NumberField, centre: Subfield, sigma: Element) -> None:
         self.field, self.centre = field, centre
-        self.conjugates = field.orbit(sigma)
-        self.index = len(self.conjugates)
+        self.index = len(field.orbit(sigma))
+        self._sigma = field.automorphism_matrix(sigma)
+        self._inclusion = field.coordinates(field.powers(centre.generator, field.degree))
+        self._known_conjugates: dict[int, list[Gen]] = {}
+        self._known_above: dict[tuple[int, ...], Gen] = {}
         self.upper = maximal_order(field.polynomial)
         self.lower = maximal_order(centre.polynomial)
         self._primes_of_field = cache(lambda p: pari().idealprimedec(self.upper, p))
@@ -115,26 +118,37 @@ class LocalInvariants:
         reduction = pari().nfmodprinit(self.upper, self._above(prime))
         size = pari().idealnorm(self.lower, prime)
         candidates = list(range(self.index))
-        for integer in self.upper.getattr("zk"):
+        for position, integer in enumerate(self.upper.getattr("zk")):
             power = pari().nfmodpr(self.upper, integer, reduction) ** size
-            images = [
-                self.field.substitute(as_element(self.upper, integer), self.conjugates[k])
-                for k in candidates
-            ]
+            images = self._conjugates_of_integer(position)
             candidates = [
-                k
-                for k, image in zip(candidates, images, strict=True)
-                if pari().nfmodpr(self.upper, to_pari(image), reduction) == power
+                k for k in candidates if pari().nfmodpr(self.upper, images[k], reduction) == power
             ]
             if len(candidates) == 1:
                 return candidates[0]
         raise VerificationError("no single power of σ is the Frobenius at an unramified prime")
 
+    def _conjugates_of_integer(self, position: int) -> list[Gen]:
+        """The images of one of L's integral basis under the powers of σ."""
+        if position not in self._known_conjugates:
+            images = [as_element(self.upper, self.upper.getattr("zk")[position])]
+            while len(images) < self.index:
+                images.append(self.field.apply(self._sigma, images[-1]))
+            in_basis = [pari().nfalgtobasis(self.upper, to_pari(image)) for image in images]
+            self._known_conjugates[position] = in_basis
+        return self._known_conjugates[position]
+
     def _above(self, prime: Gen) -> Gen:
-        generator = as_element(self.lower, prime.pr_get_gen())
-        image = to_pari(self.field.substitute(generator, self.centre.generator))
-        primes = self._primes_of_field(int(prime.pr_get_p()))
-        return next(above for above in primes if pari().nfeltval(self.upper, image, above) > 0)
+        p = int(prime.pr_get_p())
+        if (key := (p, *map(int, pari().Vec(prime.pr_get_gen())))) not in self._known_above:
+            generator = as_element(self.lower, prime.pr_get_gen())
+            image = to_pari(self.field.apply(self._inclusion, generator))
+            self._known_above[key] = next(
+                above
+                for above in self._primes_of_field(p)
+                if pari().nfeltval(self.upper, image, above) > 0
+            )
+        return self._known_above[key]
 
     def _negative_at(self, element: Gen) -> list[int]:
         """The real places of K, counted from 1, that ramify in L and make the element negative."""

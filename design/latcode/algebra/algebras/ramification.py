@@ -6,9 +6,10 @@ to zero: for each prime p | m, the full power of p must occur at two places or m
 even number of them if p = 2. A real place offers index 2 at no cost.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
-from itertools import count, product
+from functools import lru_cache
+from itertools import combinations, count, product
 from math import prod
 
 from flint import fmpz
@@ -32,21 +33,36 @@ def discriminant_of(finite: Iterable[tuple[int, int]], degree: int) -> int:
     return prod(norm ** (degree**2 - degree**2 // index) for norm, index in finite)
 
 
-def least_ramification(norms: Sequence[int], real_places: int, degree: int) -> Ramification:
+@lru_cache(maxsize=64)
+def least_ramification(norms: tuple[int, ...], real_places: int, degree: int) -> Ramification:
     """The best choice, given the `primes_needed` least norms of primes in rising order."""
+    # Each prime power goes to just two places, since a third would only add to the discriminant.
     powers = [int(p) ** e for p, e in fmpz(degree).factor()]
-    divisors = [d for d in range(1, degree + 1) if degree % d == 0]
+    finite_places = range(len(norms))
+    real_ones = range(len(norms), len(norms) + min(real_places, 2))
+    choices = [
+        combinations([*finite_places, *(real_ones if power == 2 else [])], 2) for power in powers
+    ]
     options = []
-    for indices, real in product(
-        product(divisors, repeat=len(norms)), range(min(real_places, 2) + 1)
-    ):
-        places = [*indices, *[2] * real]
-        counts = [(q, sum(index % q == 0 for index in places)) for q in powers]
-        if all(n >= 2 and (q % 2 or n % 2 == 0) for q, n in counts):
-            finite = tuple((n, i) for n, i in zip(norms, indices, strict=True) if i > 1)
-            options.append((discriminant_of(finite, degree), real, finite))
+    for pairs in product(*choices):
+        indices = [1] * (len(norms) + len(real_ones))
+        for power, pair in zip(powers, pairs, strict=True):
+            for place in pair:
+                indices[place] *= power
+        finite = tuple((norms[k], indices[k]) for k in finite_places if indices[k] > 1)
+        real = sum(indices[k] > 1 for k in real_ones)
+        options.append((discriminant_of(finite, degree), real, finite))
     _, real, finite = min(options)
     return Ramification(finite, real)
+
+
+def least_ramification_over(
+    nf: Gen, degree: int, split_at_real_places: bool = False
+) -> Ramification:
+    wanted = primes_needed(degree)
+    norms = [norm for norm, _ in least_primes(nf, wanted)][:wanted]
+    real_places = 0 if split_at_real_places else int(nf.getattr("r1"))
+    return least_ramification(tuple(norms), real_places, degree)
 
 
 def primes_needed(degree: int) -> int:
@@ -84,9 +100,8 @@ def maximal_discriminant_norm(algebra: CyclicAlgebra) -> int:
 
 def centre_bound(algebra: CyclicAlgebra) -> int:
     """The least D of any order in any division algebra that has this centre and degree."""
-    nf, m = maximal_order(algebra.centre.polynomial), algebra.degree
-    norms = [norm for norm, _ in least_primes(nf, primes_needed(m))][: primes_needed(m)]
-    best = least_ramification(norms, int(nf.getattr("r1")), m)
+    m = algebra.degree
+    best = least_ramification_over(maximal_order(algebra.centre.polynomial), m)
     return _centre_part(algebra) * discriminant_of(best.finite, m)
 
 

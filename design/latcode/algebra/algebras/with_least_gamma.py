@@ -43,7 +43,7 @@ def algebra_with_least_gamma(
     ]
     gamma, as_searched = min(pairs, key=lambda pair: simplicity(pair[0]))
     algebra = replace(algebra, gamma=gamma)
-    _compare_routes(algebra, search.invariants(to_pari(as_searched)))
+    _compare_routes(algebra, search.local.of(to_pari(as_searched)))
     return algebra
 
 

@@ -17,7 +17,7 @@ from latcode.algebra.algebras.ramification import (
     Ramification,
     discriminant_of,
     least_primes,
-    least_ramification,
+    least_ramification_over,
     primes_needed,
 )
 from latcode.algebra.fields.base_field import BaseField
@@ -28,7 +28,7 @@ from latcode.algebra.fields.presentation import (
     cyclic_generator,
     upper_generator,
 )
-from latcode.algebra.pari import Gen, as_element, pari
+from latcode.algebra.pari import Gen, as_element, automorphisms, pari, to_pari
 from latcode.algebra.towers.characters import Character, characters_of_order
 from latcode.algebra.towers.class_field import class_field
 from latcode.runtime.errors import VerificationError
@@ -46,14 +46,12 @@ def algebra_with_least_ramification(
     if degree == 1:
         return algebra_with_gamma_one(base, centre, w, centre.reduce(X), None, halved)
     generators = Generators(centre, degree)
-    wanted = primes_needed(degree)
-    primes = least_primes(generators.bnf, wanted)
-    real_places = 0 if split_at_real_places else int(generators.bnf.getattr("r1"))
-    target = least_ramification([norm for norm, _ in primes[:wanted]], real_places, degree)
-    for _, ideals in generators.ideals_by_norm(None):
+    primes = least_primes(generators.bnf, primes_needed(degree))
+    target = least_ramification_over(generators.bnf, degree, split_at_real_places)
+    for ideals in generators.ideals_by_norm():
         splitting = [
             (abs(int(pari().bnrdisc(chi.bnr, chi.kernel())[2])), chi)
-            for ideal in ideals
+            for ideal in _up_to_conjugacy(generators, ideals)
             for chi in _characters_of_conductor(base, generators, ideal)
             if _splits(chi, primes, target)
         ]
@@ -65,6 +63,16 @@ def algebra_with_least_ramification(
     gamma = GammaSearch(algebra, target).least(None)
     assert gamma is not None
     return replace(algebra, gamma=gamma)
+
+
+def _up_to_conjugacy(generators: Generators, ideals: list[Gen]) -> Iterator[Gen]:
+    """Conjugate conductors have isomorphic fields, so one of each kind is enough."""
+    symmetries = [to_pari(image) for image in automorphisms(generators.centre.polynomial)]
+    seen: list[Gen] = []
+    for ideal in ideals:
+        if ideal not in seen:
+            yield ideal
+            seen += [pari().nfgaloisapply(generators.bnf, image, ideal) for image in symmetries]
 
 
 def _characters_of_conductor(
@@ -117,13 +125,13 @@ class GammaSearch:
         self.of_units = [self._invariants(unit) for unit in self.generators.units]
 
     def least(self, largest_norm: int | None) -> Element | None:
-        for _, ideals in self.generators.ideals_by_norm(largest_norm):
-            if cosets := [coset for ideal in ideals if (coset := self._valid_generators(ideal))]:
+        for _, elements in self.generators.principal_ideals_by_norm(largest_norm):
+            if cosets := [coset for g in elements if (coset := self._valid_generators(g))]:
                 return min(self.generators.most_balanced(cosets), key=simplicity)
         return None
 
-    def _valid_generators(self, ideal: Gen) -> Coset | None:
-        if not self._may_fit(ideal) or (generator := self.generators.generator_of(ideal)) is None:
+    def _valid_generators(self, generator: Gen) -> Coset | None:
+        if not self._may_fit(generator):
             return None
         rows = [self._invariants(generator), *self.of_units]
         places = sorted({place for row in rows for place in row})

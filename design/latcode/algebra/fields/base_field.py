@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 from latcode.runtime.errors import InputError, quoted
 
@@ -28,6 +29,7 @@ class BaseField:
     radicand: int
 
     @classmethod
+    @lru_cache(maxsize=64)
     def parse(cls, text: str) -> "BaseField":
         radicand = _read_radicand(text)
         if radicand == 0:
@@ -61,6 +63,11 @@ class BaseField:
     def slug(self) -> str:
         """The field's part of a label."""
         return {1: "q", -1: "qi"}.get(self.radicand, f"qm{-self.radicand}")
+
+    @property
+    def name(self) -> str:
+        """As a paper prints it."""
+        return {1: "Q", -1: "Q(i)"}.get(self.radicand, f"Q(√−{-self.radicand})")
 
     def __str__(self) -> str:
         return {1: "Q", -1: "Q(i)"}.get(self.radicand, f"Q(sqrt({self.radicand}))")

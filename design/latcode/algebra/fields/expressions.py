@@ -1,7 +1,7 @@
 """Polynomials as text: a parser that never evaluates its input, and the matching writer."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import NoReturn
 
 from flint import fmpq, fmpq_mpoly, fmpq_mpoly_ctx, fmpq_poly, fmpz, fmpz_poly
@@ -70,6 +70,31 @@ def format_polynomial(polynomial: fmpq_poly, variable: str = "x") -> str:
         factors += [variable if power == 1 else f"{variable}^{power}"] if power else []
         sign = "-" if coefficient < 0 else "+"
         text += (f" {sign} " if text else sign.strip("+")) + "*".join(factors)
+    return text or "0"
+
+
+def format_over_centre(coefficients: Sequence[fmpq_poly]) -> str:
+    """A polynomial in x whose coefficients, from x⁰ up, are polynomials in y.
+
+    >>> format_over_centre([fmpq_poly([-1, 2]), fmpq_poly([1, -1]), fmpq_poly([1])])
+    'x^2 - (y - 1)*x + 2*y - 1'
+    """
+    text = ""
+    for power, coefficient in reversed(list(enumerate(coefficients))):
+        if coefficient == 0:
+            continue
+        is_negative = coefficient.leading_coefficient() < 0
+        if power == 0:
+            term = format_polynomial(coefficient, "y").removeprefix("-")
+        else:
+            factor = format_polynomial(-coefficient if is_negative else coefficient, "y")
+            term = "x" if power == 1 else f"x^{power}"
+            if factor != "1":
+                term = f"({factor})*{term}" if " " in factor else f"{factor}*{term}"
+        if text:
+            text += f" - {term}" if is_negative else f" + {term}"
+        else:
+            text = f"-{term}" if is_negative else term
     return text or "0"
 
 

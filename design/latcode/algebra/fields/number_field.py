@@ -42,6 +42,7 @@ class NumberField:
             raise InputError(f"{name} is reducible: it has the factor {format_polynomial(factor)}")
         self._root_balls: dict[int, list[acb]] = {}
         self._chosen_balls: dict[tuple[complex, int], acb] = {}
+        self._orbits: dict[tuple[fmpq, ...], list[Element]] = {}
 
     def reduce(self, element: fmpq_poly) -> Element:
         return element % self.polynomial
@@ -64,12 +65,19 @@ class NumberField:
 
     def orbit(self, automorphism: Element) -> list[Element]:
         """The images of x under the powers of an automorphism, the identity first."""
-        if self.substitute(self.polynomial, automorphism) != ZERO:
-            raise InputError(f"x ↦ {quoted(format_polynomial(automorphism))} is no automorphism")
-        images = [self.reduce(X)]
-        while (image := self.substitute(images[-1], automorphism)) != images[0]:
-            images.append(image)
-        return images
+        if (key := tuple(automorphism.coeffs())) not in self._orbits:
+            if self.substitute(self.polynomial, automorphism) != ZERO:
+                written = quoted(format_polynomial(automorphism))
+                raise InputError(f"x ↦ {written} is no automorphism")
+            matrix, images = self.automorphism_matrix(automorphism), [self.reduce(X)]
+            while (image := self.apply(matrix, images[-1])) != images[0]:
+                images.append(image)
+            self._orbits[key] = images
+        return list(self._orbits[key])
+
+    def apply(self, matrix: fmpq_mat, element: Element) -> Element:
+        """The element's image under a linear map, such as an `automorphism_matrix`."""
+        return self.elements(self.coordinates([element]) * matrix)[0]
 
     def coordinates(self, elements: Sequence[Element]) -> fmpq_mat:
         """One row of coefficients for each element."""

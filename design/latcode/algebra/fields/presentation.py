@@ -3,8 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
+from typing import Any
 
-from flint import arb, fmpq_mat, fmpq_poly
+from flint import acb, acb_poly, ctx, fmpq_mat, fmpq_poly, fmpz_mat
 
 from latcode.algebra.fields.base_field import BaseField
 from latcode.algebra.fields.number_field import ONE, ZERO, Element, NumberField, X, simplicity
@@ -13,12 +14,11 @@ from latcode.algebra.pari import (
     automorphisms,
     maximal_order,
     pari,
-    pari_lll,
     roots_in,
     to_flint,
     to_pari,
 )
-from latcode.lattices.reduction import reducing_transform
+from latcode.lattices.reduction import GUARD_BITS, shortening_transform
 
 # Past this size of coefficient, PARI's own reduction of an integral basis takes seconds to minutes.
 LARGE_COEFFICIENT_BITS = 64
@@ -42,9 +42,9 @@ def canonical_field(
     """The field on its `polredabs` polynomial, and the given elements carried over to it."""
     field = NumberField(polynomial)
     if polynomial.numer().height_bits() > LARGE_COEFFICIENT_BITS:
-        generator = _short_generator(field)
+        generator, shorter = _short_generator(field)
         elements = [field.express(element, generator, field.degree) for element in elements]
-        field = NumberField(field.minimal_polynomial(generator))
+        field = NumberField(shorter)
     reduced, old_generator = pari().polredabs(maximal_order(field.polynomial), 1)
     field = NumberField(to_flint(reduced))
     return field, [field.substitute(element, to_flint(old_generator)) for element in elements]
@@ -111,22 +111,33 @@ def embeddings_over(
     return [image for image in images if field.substitute(subfield_w, image) == w]
 
 
-def _short_generator(field: NumberField) -> Element:
+def _short_generator(field: NumberField) -> tuple[Element, fmpq_poly]:
+    """With its minimal polynomial."""
     order = pari().nfbasis([to_pari(field.polynomial), TRIAL_DIVISION_BOUND])
     basis = [to_flint(b) for b in order]
+    # The short elements are combinations whose coefficients are about as large as the index.
+    scale = max(int(b.denom().bit_length()) for b in basis) + GUARD_BITS
+    height = field.polynomial.numer().height_bits()
+    with ctx.workprec(2 * (scale + height)):
+        pairs: list[Any] = field.polynomial.complex_roots()
+        roots = [root for root, _ in pairs]
+        upper = [root for root in roots if not root.imag < 0]
+        rows = []
+        for element in basis:
+            values = _values(element * 2**scale, upper)
+            parts = [part for value in values for part in (value.real, value.imag)]
+            rows.append([part.mid().floor().unique_fmpz() or 0 for part in parts])
+        transform = shortening_transform(fmpz_mat(rows))
+        candidate = ZERO
+        for element in field.elements(fmpq_mat(transform) * field.coordinates(basis)):
+            candidate += element
+            # It is an algebraic integer, so the balls around the coefficients fix them.
+            polynomial = acb_poly.from_roots(_values(candidate, roots)).unique_fmpz_poly()
+            if polynomial is not None and polynomial.gcd(polynomial.derivative()) == 1:
+                return candidate, fmpq_poly(polynomial)
+    return X, field.polynomial
 
-    def minkowski(bits: int) -> list[list[arb]]:
-        columns = [field.embed(basis, root, bits) for root in field.roots if root.imag >= 0]
-        return [
-            [part for z in row for part in (z.real, z.imag)] for row in zip(*columns, strict=True)
-        ]
 
-    short = field.elements(
-        fmpq_mat(reducing_transform(minkowski, pari_lll)) * field.coordinates(basis)
-    )
-    candidate = ZERO
-    for element in short:
-        candidate += element
-        if field.minimal_polynomial(candidate).degree() == field.degree:
-            return candidate
-    return X
+def _values(element: Element, roots: list[acb]) -> list[acb]:
+    numerator = acb_poly(element.numer())
+    return [numerator(root) / element.denom() for root in roots]

@@ -3,13 +3,17 @@
 import heapq
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cache, lru_cache
 from itertools import product
 from math import gcd, prod
 
 from latcode.algebra.fields.base_field import BaseField
 from latcode.algebra.pari import Gen, pari
 from latcode.algebra.towers.conductors import Ideal, base_bnf, conductors_between, primes_by_norm
+from latcode.algebra.towers.inertia import Inertia
+from latcode.runtime.errors import InputError
+
+LARGEST_NAMED_CONDUCTOR = 10**12
 
 
 @dataclass(frozen=True, order=True)
@@ -54,7 +58,11 @@ class Character:
     def splitting(self, prime: Gen) -> tuple[int, int]:
         """The residue degree of a prime in the class field, and the number of primes above it."""
         finite, infinite = self.bnr.getattr("mod")
-        power = pari().idealpow(self.bnr, prime, pari().idealval(self.bnr, finite, prime))
+        exponent = pari().idealval(self.bnr, finite, prime)
+        if exponent == 0:
+            count = gcd(self(prime), self.degree)
+            return self.degree // count, count
+        power = pari().idealpow(self.bnr, prime, exponent)
         outside = pari().bnrinit(self.bnr, [pari().idealdiv(self.bnr, finite, power), infinite])
         if not len(outside.getattr("cyc")):
             return 1, 1
@@ -107,20 +115,33 @@ def towers_by_discriminant(
             return
         # Each step about doubles the number of conductors.
         low, high = high, high << (degree + 1) // 2
+        high = min(high, ceiling() or high)
 
 
 def character_of(base: BaseField, degree: int, tower: Tower) -> Character:
     return _towers_of_conductor(base, degree, tower.conductor)[tower]
 
 
-@lru_cache(maxsize=256)
+def tower_named(
+    base: BaseField, degree: int, conductor: tuple[int, int, int], values: tuple[int, ...]
+) -> Tower:
+    """From the conductor's Hermite form and the character's values, as records hold them."""
+    a, b, c = conductor
+    if 0 < a * c <= LARGEST_NAMED_CONDUCTOR:
+        for tower in _towers_of_conductor(base, degree, Ideal(a * c, a, b, c)):
+            if tower.values == values:
+                return tower
+    raise InputError(f"no character of order {degree} has this conductor and these values")
+
+
+@lru_cache(maxsize=1024)
 def _towers_of_conductor(base: BaseField, degree: int, conductor: Ideal) -> dict[Tower, Character]:
     bnf = base_bnf(base)
     bnr = pari().bnrinit(bnf, [conductor.to_pari(base), [1] * (2 - base.degree)])
-    characters = [
-        chi for chi in characters_of_order(base, degree, bnr) if chi.conductor()[0] == conductor
-    ]
-    if not characters:
+    if not (characters := list(characters_of_order(base, degree, bnr))):
+        return {}
+    inertia = Inertia(bnr, degree)
+    if not (characters := [chi for chi in characters if inertia.needs_whole_modulus(chi.images)]):
         return {}
     primes = _generating_primes(base, degree, conductor, bnr)
     logarithms = [_logarithm(bnr, prime) for prime in primes]
@@ -132,8 +153,9 @@ def _towers_of_conductor(base: BaseField, degree: int, conductor: Ideal) -> dict
     for chi in characters:
         values = _least_multiple([chi.at_logarithm(log) for log in logarithms], degree)
         if values <= _least_multiple([chi.at_logarithm(log) for log in mirrored], degree):
-            is_complex = base.degree == 2 or chi.conductor()[1]
-            towers[Tower(chi.discriminant_norm(), conductor, values, is_complex)] = chi
+            is_complex = base.degree == 2 or inertia.is_odd(chi.images)
+            norm = inertia.discriminant_norm(chi.images)
+            towers[Tower(norm, conductor, values, is_complex)] = chi
     return towers
 
 
@@ -143,7 +165,7 @@ def characters_of_order(base: BaseField, degree: int, bnr: Gen) -> Iterator[Char
     if gcd(degree, *steps) > 1:
         return
     for images in product(*(range(0, degree, step) for step in steps)):
-        if gcd(degree, *images) == 1 and images == _least_multiple(list(images), degree):
+        if gcd(degree, *images) == 1 and _is_least_multiple(images, degree):
             yield Character(base, degree, bnr, images)
 
 
@@ -167,8 +189,19 @@ def _logarithm(bnr: Gen, ideal: Gen) -> list[int]:
 
 
 def _least_multiple(values: list[int], degree: int) -> tuple[int, ...]:
-    return min(tuple(unit * value % degree for value in values) for unit in _units(degree))
+    return min(tuple([unit * value % degree for value in values]) for unit in _units(degree))
 
 
+def _is_least_multiple(values: tuple[int, ...], degree: int) -> bool:
+    """Most are not, and the first entries show it."""
+    tying = _units(degree)
+    for value in values:
+        if any(unit * value % degree < value for unit in tying):
+            return False
+        tying = [unit for unit in tying if unit * value % degree == value]
+    return True
+
+
+@cache
 def _units(modulus: int) -> list[int]:
     return [k for k in range(1, modulus + 1) if gcd(k, modulus) == 1]

@@ -11,7 +11,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
 from itertools import count
-from math import lcm
+from math import gcd, lcm
 
 from flint import fmpq_poly, fmpz
 
@@ -88,27 +88,27 @@ def power_exponent(prime: Gen, degree: int) -> int:
 def conductors_between(base: BaseField, degree: int, low: int, high: int) -> list[tuple[int, Gen]]:
     """Each possible conductor whose lower bound on N disc(L/F) lies in (low, high], with it."""
     nf = base_bnf(base)
-    unramified_degree = lcm(*(int(cycle) for cycle in nf.getattr("cyc")))
+    still_to_pay = _least_further_shares(base, degree)
     least_power = min((degree - degree // g for g in _divisors(degree)), default=0)
     choices = []
     for norm, prime in primes_by_norm(base):
-        if degree == 1 or norm**least_power > high:
+        if all(norm ** (degree - degree // g) * still_to_pay[g] > high for g in _divisors(degree)):
             break
         choices.append((norm**least_power, prime, _ramification_types(prime, norm, degree)))
 
     bounds: dict[tuple[tuple[int, int], ...], int] = {}
 
     def extend(start: int, bound: int, inertia: int, factors: tuple[tuple[int, int], ...]) -> None:
-        if inertia * unramified_degree % degree == 0:
+        if still_to_pay[inertia] == 1:
             bounds[factors] = min(bound, bounds.get(factors, bound))
         for index in range(start, len(choices)):
             least_cost, _, types = choices[index]
             if bound * least_cost > high:
                 break
             for exponent, order, cost in types:
-                if bound * cost <= high:
-                    longer = (*factors, (index, exponent))
-                    extend(index + 1, bound * cost, lcm(inertia, order), longer)
+                joint = lcm(inertia, order)
+                if bound * cost * still_to_pay[joint] <= high:
+                    extend(index + 1, bound * cost, joint, (*factors, (index, exponent)))
 
     extend(0, 1, 1, ())
     found = []
@@ -117,6 +117,31 @@ def conductors_between(base: BaseField, degree: int, low: int, high: int) -> lis
             primes, exponents = [choices[i][1] for i, _ in factors], [e for _, e in factors]
             found.append((bound, pari().idealfactorback(nf, primes, exponents) if factors else 1))
     return sorted(found, key=lambda pair: pair[0])
+
+
+@cache
+def _least_further_shares(base: BaseField, degree: int) -> dict[int, int]:
+    """For the order that some primes' inertia groups generate, a lower bound on the share of the
+    other primes in N disc(L/F). It is 1 if no other prime has to ramify."""
+    class_exponent = lcm(*(int(cycle) for cycle in base_bnf(base).getattr("cyc")))
+    needed = degree // gcd(degree, class_exponent)
+    powers = [int(p) ** exponent for p, exponent in fmpz(needed).factor()]
+    shares = {power: _least_share(base, degree, power) for power in powers}
+    return {
+        inertia: max((shares[power] for power in powers if inertia % power), default=1)
+        for inertia in [1, *_divisors(degree)]
+    }
+
+
+def _least_share(base: BaseField, degree: int, power: int) -> int:
+    """Of any prime whose inertia order is a multiple of `power`."""
+    costs: list[int] = []
+    for norm, prime in primes_by_norm(base):
+        if costs and norm ** (degree - degree // power) >= min(costs):
+            break
+        types = _ramification_types(prime, norm, degree)
+        costs += [cost for _, order, cost in types if order % power == 0]
+    return min(costs)
 
 
 def _ramification_types(prime: Gen, norm: int, degree: int) -> list[tuple[int, int, int]]:

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
+from functools import lru_cache
 
 from flint import fmpq_poly
 
 from latcode.algebra.algebras.cyclic_algebra import CyclicAlgebra
+from latcode.algebra.algebras.description import Description
 from latcode.algebra.fields.base_field import BaseField
 from latcode.algebra.fields.expressions import format_polynomial, parse_polynomial
 from latcode.algebra.fields.number_field import Element, NumberField
@@ -102,33 +104,47 @@ def label_of(lattice: AlgebraLattice, record: CyclicRecord) -> str:
     return algebra_label(slug, tx, algebra.degree, lattice.kind, named, record)
 
 
-def from_record(label: str, record: CyclicRecord) -> ExactCode:
-    """Read a record, and check that it describes a cyclic algebra and a basis of the right size."""
+def algebra_from(record: CyclicRecord) -> CyclicAlgebra:
+    """Checked to be a cyclic algebra."""
     field = NumberField(parse_polynomial(record.polynomial, "x", "L's polynomial"))
-
-    def element(text: str, what: str) -> Element:
-        return field.reduce(parse_polynomial(text, "x", what))
-
     centre = NumberField(parse_polynomial(record.centre_polynomial, "y", "K's polynomial"))
     algebra = CyclicAlgebra(
         BaseField.parse(record.base),
         field,
-        element(record.base_generator, "w"),
-        Subfield(centre.polynomial, element(record.centre_generator, "y")),
-        element(record.sigma, "σ"),
+        _element(field, record.base_generator, "w"),
+        Subfield(centre.polynomial, _element(field, record.centre_generator, "y")),
+        _element(field, record.sigma, "σ"),
         parse_polynomial(record.gamma, "y", "γ"),
         tuple(field.nearest_root(complex(*root)) for root in record.block_roots),
-        None if record.tau is None else element(record.tau, "τ"),
+        None if record.tau is None else _element(field, record.tau, "τ"),
     )
     algebra.check()
+    return algebra
+
+
+@lru_cache(maxsize=8)
+def description_of(record: CyclicRecord) -> Description:
+    return algebra_from(record).description
+
+
+def from_record(label: str, record: CyclicRecord) -> ExactCode:
+    """Read a record, and check that it describes a cyclic algebra and a basis of the right size."""
+    algebra = algebra_from(record)
+    field = algebra.field
     m = algebra.degree
     if len(record.basis) != m * field.degree or any(len(b) != m for b in record.basis):
         raise InputError(f"the basis must have {m * field.degree} elements of {m} parts each")
-    elements = tuple(tuple(element(part, "a basis element") for part in b) for b in record.basis)
+    elements = tuple(
+        tuple(_element(field, part, "a basis element") for part in b) for b in record.basis
+    )
     lattice = AlgebraLattice(algebra, record.order, elements)
     if lattice.is_order and record.row_scales + record.column_scales:
         raise InputError("the code of an order takes no scales")
     return _embedded(label, lattice, record)
+
+
+def _element(field: NumberField, text: str, what: str) -> Element:
+    return field.reduce(parse_polynomial(text, "x", what))
 
 
 def _embedded(label: str, lattice: AlgebraLattice, record: CyclicRecord) -> ExactCode:

@@ -73,11 +73,9 @@ def totally_negative(field: NumberField, largest_norm: int) -> Iterator[tuple[in
     """The totally negative integers up to squares of units, by norm; each as balanced as can be."""
     generators = Generators(field, 2)
     unit_signs = np.array([_negative_places(generators.bnf, unit) for unit in generators.units])
-    for norm, ideals in generators.ideals_by_norm(largest_norm):
+    for norm, elements in generators.principal_ideals_by_norm(largest_norm):
         found = []
-        for generator in (
-            g for ideal in ideals if (g := generators.generator_of(ideal)) is not None
-        ):
+        for generator in elements:
             signs = (
                 generators.unit_classes @ unit_signs + _negative_places(generators.bnf, generator)
             ) % 2

@@ -1,6 +1,7 @@
 """Entries in words: one in full, many in a list, or a few side by side."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
 from latcode.catalog.entry import AlgebraFigures, Entry, Figures
@@ -12,6 +13,7 @@ from latcode.codes.construction_records import (
     IteratedRecord,
     SublatticeRecord,
 )
+from latcode.report.terminal.algebras import tower_facts
 from latcode.report.terminal.certificates import print_certificate
 from latcode.report.terminal.curves import curve_text, snr_needed
 from latcode.report.terminal.tables import (
@@ -33,27 +35,42 @@ Facts = list[tuple[str, str]]
 
 SHOWN_SYMBOLS = 48
 SCRIPT_WIDTH = 55
+LONGEST_LISTED_PRODUCT = 24
+LIST_HEADINGS = ["label", "tx", "deg.", "least rx", "T", "rank", "D", "δ", "exp.", "opt."]
 LIST_LEGEND = (
     "A codeword takes tx antennas for T time slots and holds as many real symbols as its rank; "
-    "it needs at least rx receive antennas. δ is the least determinant at volume 1, and "
+    "least rx receive antennas can decode it. A code from an algebra has that algebra's degree, "
+    "and an order has the discriminant D. δ is the least determinant at volume 1, and "
     "compares only codes of equal tx, T and rank. Decoding q-PAM costs at most about q^exp. An "
     "entry marked opt. is the proved optimum of the search that made it."
 )
 
 
 def print_list(summaries: Sequence[dict[str, Any]]) -> None:
-    rows = [
-        [
-            s["label"],
-            *map(str, (s["tx"], least_rx(s), s["time_slots"], s["rank"])),
-            bounded(number(s["normalized_min_det"], 4), s["status"]["normalized_min_det"]),
-            bounded(str(s["decoding_exponent"]), s["status"]["decoding_exponent"]),
-            "unverified" if s["status"]["volume"] == "unverified" else "yes" * s["optimal"],
-        ]
-        for s in summaries
-    ]
-    print_table(["label", "tx", "rx", "T", "rank", "δ", "exp.", "opt."], rows, right=range(1, 7))
+    print_table(LIST_HEADINGS, map(list_row, summaries), right=[1, 2, 3, 4, 5, 7, 8])
     print_text(f"\n{LIST_LEGEND}")
+
+
+def list_row(summary: dict[str, Any]) -> list[str]:
+    status, found = summary["status"], summary["discriminant_norm"]
+    if status["volume"] == "unverified":
+        optimal = "unverified"
+    else:
+        optimal = "yes" if summary["optimal"] else ""
+    sizes = summary["tx"], summary["rx"] or "", least_rx(summary), summary["time_slots"]
+    return [
+        summary["label"],
+        *map(str, (*sizes, summary["rank"])),
+        _short_discriminant(found) if found else "",
+        bounded(number(summary["normalized_min_det"], 4), status["normalized_min_det"]),
+        bounded(str(summary["decoding_exponent"]), status["decoding_exponent"]),
+        optimal,
+    ]
+
+
+def _short_discriminant(digits: str) -> str:
+    product = factored(digits)
+    return product if len(product) <= LONGEST_LISTED_PRODUCT else f"{Decimal(digits):.3e}"
 
 
 def continued(script: str) -> str:
@@ -254,7 +271,8 @@ def symbols(group: Sequence[int]) -> str:
 
 
 def _algebra_facts(record: CyclicRecord, algebra: AlgebraFigures, letter: str) -> Facts:
-    centre = f"Q[y]/({record.centre_polynomial})".replace("y", letter)
+    from latcode.constructions.cyclic.lattice_codes import description_of
+
     invariants = ", ".join(f"{i.value} at {i.place}" for i in algebra.hasse_invariants)
     kind = {
         "natural": "the natural order",
@@ -268,13 +286,9 @@ def _algebra_facts(record: CyclicRecord, algebra: AlgebraFigures, letter: str) -
             f"{kind[record.order]} in a division algebra of degree {algebra.rx}, "
             f"over {record.base}",
         ),
-        ("L", f"Q[x]/({record.polynomial})"),
-        ("K", "Q" if record.centre_polynomial == "y" else centre),
-        ("γ", f"{record.gamma.replace('y', letter)}, of norm {algebra.gamma_norm}"),
+        *tower_facts(description_of(record), algebra.rx, letter),
         ("Hasse invariants", invariants or "none"),
     ]
-    if len(record.block_roots) == 1 and record.base != "Q":
-        facts[2] = ("K", f"{record.base} = {centre}")
     if algebra.discriminant_norm and algebra.maximal_order_index and algebra.centre_bound:
         facts += [
             ("discriminant D", with_factors(algebra.discriminant_norm)),

@@ -3,9 +3,7 @@
 from collections.abc import Iterable, Sequence
 
 from latcode.codes.labels import factored as factored
-from latcode.runtime.tables import WIDTH, text_table, wrapped
-
-LONGEST_PLAIN_NUMBER = 24
+from latcode.runtime.tables import LONGEST_PLAIN_NUMBER, WIDTH, text_table, wrapped
 
 
 def print_table(

@@ -4,16 +4,21 @@ A code's squared volume is D·(|d|/4)^(tx·rx) with D ≥ 1, and its minimum det
 one code is known, only finitely many discriminants d can give a denser one.
 """
 
+import os
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
+from pathlib import Path
 
 from flint import fmpz
 
 from latcode.algebra.fields.base_field import BaseField
+from latcode.runtime.checkpoints import checkpoint_file
+from latcode.runtime.files import Source
+from latcode.search.discriminant.optimum import Ending
 from latcode.search.discriminant.spec import Spec
-from latcode.search.discriminant.sweep import Ending, Sweep
+from latcode.search.discriminant.sweep import Sweep
 
 
 @dataclass(frozen=True)
@@ -24,6 +29,14 @@ class BaseChoice:
     ending: Ending = "complete"
     assumes_grh: bool = False
     statement: str = ""
+
+    def checkpoint_in(self, place: Source | None) -> Path | None:
+        """A search takes any name for a file's, unless it is a folder's or ends in a slash."""
+        question = self.spec.question
+        if place is None or os.path.isdir(place) or str(place).endswith(os.sep):
+            name = f"{question.base_field.slug}-{question.tx}x{question.rx}"
+            return checkpoint_file(place, name, question)
+        return Path(place)
 
 
 def choose_base(spec: Spec) -> BaseChoice:

@@ -4,7 +4,7 @@ from typing import Literal
 
 from pydantic import Field
 
-from latcode.runtime.stored import BigInteger, Record
+from latcode.runtime.stored import BigInteger, HugeInteger, Record
 from latcode.search.discriminant.spec import Question
 
 
@@ -46,7 +46,7 @@ class Certificate(Record):
     field_bound: BigInteger = Field(
         description="every field with |N disc(L/F)| up to this is listed"
     )
-    discriminant_bound: BigInteger = Field(description="only the better fields have a smaller D")
+    discriminant_bound: HugeInteger = Field(description="only the better fields have a smaller D")
     fields: tuple[FieldVerdict, ...] = Field(min_length=1)
 
     @property

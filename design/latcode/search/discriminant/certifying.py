@@ -6,10 +6,10 @@ number of jobs, on `top`, or on where a run was interrupted.
 
 from functools import lru_cache
 
-from latcode.algebra.algebras.cyclic_algebra import CyclicAlgebra
 from latcode.algebra.fields.discriminant_bound import least_discriminant
 from latcode.algebra.fields.listing import ListedField
 from latcode.algebra.towers.characters import Tower
+from latcode.runtime.stored import digits_of
 from latcode.search.discriminant import centres, tasks
 from latcode.search.discriminant.certificate import Certificate, FieldVerdict
 from latcode.search.discriminant.spec import Question, Spec, make_spec
@@ -46,7 +46,7 @@ def certificate_for(
         optimal=optimal,
         status="proved" if all(verdict.certified for _, verdict in rivals) else "assumes_grh",
         field_bound=str(field_bound),
-        discriminant_bound=str(found if optimal else unexamined_bound(question, judged)),
+        discriminant_bound=digits_of(found if optimal else unexamined_bound(question, judged)),
         fields=fields,
     )
 
@@ -59,7 +59,7 @@ def rivals_certificate(question: Question, judged: Judged, limit: int) -> Certif
         optimal=False,
         status="proved",
         field_bound=str(judged[-1][0].discriminant_norm - 1),
-        discriminant_bound=str(unexamined_bound(question, judged)),
+        discriminant_bound=digits_of(unexamined_bound(question, judged)),
         fields=tuple(_explain(question, tower, verdict, False, limit) for tower, verdict in judged),
     )
 
@@ -71,18 +71,21 @@ def unexamined_bound(question: Question, judged: Judged) -> int:
     return tasks.discriminant_norm(question, judged[-1][0], 1) if judged else 1
 
 
-def replay(claimed: Certificate, found: int) -> tuple[Certificate, CyclicAlgebra] | None:
-    """Search again as far as the certificate says, or None if its position has another D."""
-    question = make_spec(claimed.question.model_dump()).question
-    spec = Spec(question=question, top=claimed.position, max_fields=len(claimed.fields))
-    sweep = Sweep(spec, limit=found).run()
+def replay(
+    question: Question, position: int, fields: int, found: int, optimal: bool
+) -> tuple[Certificate, Candidate, int] | None:
+    """Search again through this many fields; give the certificate, and the tower and its norm.
+
+    None if the position has another D than `found`.
+    """
+    question = make_spec(question.model_dump()).question
+    sweep = Sweep(Spec(question=question, top=position, max_fields=fields), limit=found).run()
     leaders = sweep.leaders()
-    if len(leaders) < claimed.position or leaders[-1][0] != found:
+    if len(leaders) < position or leaders[-1][0] != found:
         return None
     _, tower, norm = leaders[-1]
-    complete = claimed.optimal and sweep.ending == "complete"
-    certificate = certificate_for(question, sweep.judged, tower, found, complete)
-    return certificate, tasks.algebra_of(question, tower, norm)
+    complete = optimal and sweep.ending == "complete"
+    return certificate_for(question, sweep.judged, tower, found, complete), tower, norm
 
 
 def _explain(

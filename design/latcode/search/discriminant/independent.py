@@ -68,9 +68,7 @@ def _least_rest(question: Question, field: NumberField, limit: int) -> int | Non
     if m == 1:
         return 1
     if question.order == "maximal":
-        nf, wanted = maximal_order(field.polynomial), ramification.primes_needed(m)
-        norms = [norm for norm, _ in ramification.least_primes(nf, wanted)][:wanted]
-        best = ramification.least_ramification(norms, int(nf.getattr("r1")), m)
+        best = ramification.least_ramification_over(maximal_order(field.polynomial), m)
         return ramification.discriminant_of(best.finite, m)
     w = upper_generator(base, field, _base_generator(base, field))
     tau = cyclic_generator(field, w, question.tx)

@@ -1,26 +1,27 @@
-"""From a finished sweep to its codes and their certificates."""
+"""A search's result in Python, and the step from its optima to their codes."""
 
 from dataclasses import dataclass, replace
 from math import ceil, log10
 
 from latcode.codes.code import ExactCode
-from latcode.codes.labels import factored
+from latcode.codes.labels import factored, product_text
 from latcode.constructions.cyclic.layers import first_layers
 from latcode.runtime.errors import LatcodeError
-from latcode.runtime.tables import html_table, text_table, wrapped
+from latcode.runtime.stored import from_digits
+from latcode.runtime.tables import html_table, rounded_down, text_table, wrapped
 from latcode.search.discriminant import tasks
-from latcode.search.discriminant.bases import BaseChoice
 from latcode.search.discriminant.certificate import Certificate
-from latcode.search.discriminant.certifying import certificate_for, unexamined_bound
-from latcode.search.discriminant.spec import Question
-from latcode.search.discriminant.sweep import Ending, Sweep
+from latcode.search.discriminant.optimum import Answer, Ending, Optimum
+from latcode.search.discriminant.spec import Question, Spec
 
 HEADINGS = ["label", "discriminant D", "δ", "exponent"]
 
 
 @dataclass(frozen=True)
 class SearchResult:
-    """The best codes found, in the order asked for; `certificates` has one for each, or is empty.
+    """The best algebras found, as `optima`, and their `codes` unless these were not built.
+
+    Both are in the order asked for. `certificates` has one for each, or is empty.
 
     `optimal` says that no field was left that could be among them. Otherwise `ending` names the
     budget that ran out, or is "best_found" where no budget would give a proof; and any better code
@@ -38,6 +39,7 @@ class SearchResult:
     bases: str = ""
     # What is known of the codes, where that is not simply what the sweep says.
     verdict: str = ""
+    optima: tuple[Optimum, ...] = ()
 
     @property
     def optimal(self) -> bool:
@@ -50,18 +52,26 @@ class SearchResult:
 
     @property
     def best(self) -> ExactCode:
+        if self.optima and not self.codes:
+            reason = self.question.code_limit or "no_code was set"
+            raise LatcodeError(f"no code was built, as {reason}; `optima` has the algebra")
         if not self.codes:
             raise LatcodeError(self.summary())
         return self.codes[0]
 
     def __repr__(self) -> str:
-        table = [text_table(HEADINGS, self._rows(), right=[1, 2, 3])] if self.codes else []
+        table = [text_table(HEADINGS, rows, right=[1, 2, 3])] if (rows := self._rows()) else []
         return wrapped("\n".join([self.question.describe(), *table, self.summary()]))
 
     def _repr_html_(self) -> str:
         return html_table(f"{self.question.describe()}. {self.summary()}", self._rows(), HEADINGS)
 
     def _rows(self) -> list[list[str]]:
+        if not self.codes:
+            return [
+                [o.label, product_text(o.discriminant_factors), f"{o.normalized_min_det:.6g}", "-"]
+                for o in self.optima
+            ]
         return [
             [
                 code.label,
@@ -79,7 +89,8 @@ class SearchResult:
         examined = (
             f"{self.fields_examined} field{'' if self.fields_examined == 1 else 's'} examined"
         )
-        if self.optimal and not self.codes:
+        has_found = bool(self.codes or self.optima)
+        if self.optimal and not has_found:
             return f"No code passes the filter, and no field is left ({examined})."
         if self.optimal and self.question.max_exponent:
             examined += "; another γ or basis on a field that was passed over may do better"
@@ -88,17 +99,17 @@ class SearchResult:
                 f"{'Optimal assuming GRH' if self.assumes_grh else 'Proved optimal'} ({examined})."
             )
         if self.ending == "best_found":
-            least = min(code.discriminant_norm or 0 for code in self.codes)
-            gap = 10 * (log10(least) - log10(self.discriminant_bound)) / self.best.rank
+            least = min(optimum.discriminant_norm for optimum in self.optima)
+            gap = 10 * (log10(least) - log10(self.discriminant_bound)) / self.question.rank
             return (
                 "Best found: only the centres with a subfield of half their degree were listed "
                 f"({examined}). Any centre has D ≥ {self.discriminant_bound}, so at most "
                 f"{ceil(100 * gap) / 100:.2f} dB can be gained."
             )
-        text = "Not proved optimal" if self.codes else "No code found"
+        text = "Not proved optimal" if has_found else "No code found"
         text += f": the budget {self.ending} ran out ({examined}). "
-        text += f"The fields not examined have D ≥ {self.discriminant_bound}."
-        if self.question.may_be_unsolvable and not self.codes:
+        text += f"The fields not examined have D ≥ {rounded_down(self.discriminant_bound)}."
+        if self.question.may_be_unsolvable and not has_found:
             text += " The filter may have no solution."
         return text + (" This assumes GRH." if self.assumes_grh else "")
 
@@ -115,7 +126,8 @@ def for_antennas(result: SearchResult, antennas: int) -> SearchResult:
         )
         return replace(result, verdict=f"{remark} {result.summary()}", bases="")
     if not result.codes:
-        return result
+        remark = f"This is the search for {size}, whose first {antennas} layers make the code."
+        return replace(result, verdict=f"{remark} {result.summary()}", bases="")
     codes = tuple(first_layers(code, antennas) for code in result.codes)
     for position, (code, whole) in enumerate(zip(codes, result.codes, strict=True), start=1):
         code.notes = f"The first {antennas} of the {question.rx} layers of {whole.label}."
@@ -124,6 +136,7 @@ def for_antennas(result: SearchResult, antennas: int) -> SearchResult:
         result,
         codes=codes,
         certificates=(),
+        optima=(),
         ending=result.ending if result.can_continue else "best_found",
         discriminant_bound=1,
         bases="",
@@ -133,26 +146,37 @@ def for_antennas(result: SearchResult, antennas: int) -> SearchResult:
     )
 
 
-def construct(sweep: Sweep, choice: BaseChoice) -> SearchResult:
-    """The sweep is over the base that `choice` names."""
-    question, leaders, complete = sweep.question, sweep.leaders(), sweep.ending == "complete"
-    results: list[tuple[ExactCode, Certificate]] = []
-    for found, tower, norm in leaders:
-        code = tasks.build(question, tower, norm)
-        certificate = certificate_for(question, sweep.judged, tower, found, complete)
-        if choice.statement and complete and choice.ending == "complete" and not results:
-            code.notes, code.command = choice.statement, question.command(base="any")
-        results.append((code, certificate))
-    if sweep.spec.rank_by == "exponent":
-        results.sort(key=lambda result: result[0].decodability().exponent)
-    bound = leaders[-1][0] if complete and leaders else unexamined_bound(question, sweep.judged)
+def result_of(answer: Answer) -> SearchResult:
+    """With no codes yet."""
     return SearchResult(
-        question=question,
-        codes=tuple(code for code, _ in results),
-        certificates=tuple(certificate for _, certificate in results),
-        ending=choice.ending if complete else sweep.ending,
-        assumes_grh=choice.assumes_grh or not all(v.certified for _, v in sweep.judged),
-        fields_examined=len(sweep.judged),
-        discriminant_bound=bound if choice.ending == "complete" else 1,
-        bases=choice.statement,
+        question=answer.question,
+        codes=(),
+        certificates=tuple(o.certificate for o in answer.optima if o.certificate is not None),
+        ending=answer.ending,
+        assumes_grh=answer.assumes_grh,
+        fields_examined=answer.fields_examined,
+        discriminant_bound=from_digits(answer.discriminant_bound),
+        bases=answer.bases,
+        verdict=answer.error and f"The search failed: {answer.error}.",
+        optima=answer.optima,
+    )
+
+
+def construct(result: SearchResult, spec: Spec) -> SearchResult:
+    """The result with the code of each optimum, whose label then names that code."""
+    question, built = result.question, []
+    for optimum in result.optima:
+        assert optimum.certificate is not None
+        code = tasks.build(question, *tasks.chosen_in(optimum.certificate))
+        if result.bases and result.optimal and not built:
+            code.notes, code.command = result.bases, question.command(base="any")
+        built.append((code, optimum.model_copy(update={"label": code.label})))
+    if spec.rank_by == "exponent":
+        built.sort(key=lambda pair: pair[0].decodability().exponent)
+    optima = tuple(optimum for _, optimum in built)
+    return replace(
+        result,
+        codes=tuple(code for code, _ in built),
+        certificates=tuple(o.certificate for o in optima if o.certificate is not None),
+        optima=optima,
     )

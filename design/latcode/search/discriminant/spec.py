@@ -10,18 +10,17 @@ from latcode.algebra.fields.base_field import BaseField
 from latcode.codes.construction_records import MAXIMUM_MAXIMAL_RANK
 from latcode.properties.limits import MAXIMUM_RANK
 from latcode.runtime.command_lines import command_line
-from latcode.runtime.errors import (
-    InputError,
-    chosen_word,
-    listed,
-    unknown_choice,
-    whole_number,
-)
+from latcode.runtime.errors import InputError, chosen_word, unknown_choice, whole_number
 from latcode.runtime.files import Source
+from latcode.runtime.lists import items_of, whole_numbers
+from latcode.runtime.notes import note
 from latcode.runtime.stored import Record, parse_duration
 from latcode.search.spec_files import read_settings, switch
 
-MAXIMUM_TX = 16
+MAXIMUM_TX = 32
+MAXIMUM_BUILT_TX = 16
+MAXIMUM_CENTRE_DEGREE = 32
+MAXIMUM_RX = 10**6
 MAXIMUM_TOP = 1000
 LARGEST_COMPLETE_BLOCKS = 3
 LARGEST_LISTED_BLOCKS = 4
@@ -33,6 +32,7 @@ MAXIMUM_SEARCHES = 10_000
 # A filter on γ or the exponent may leave no solution at all, so such a search always has a budget.
 DEFAULT_FIELDS_UNDER_FILTER = 500
 DEFAULT_SECONDS_UNDER_FILTER = 120.0
+_LISTED_KEYS = ["base", "tx", "rx", "order"]
 
 
 class Question(Record):
@@ -65,6 +65,33 @@ class Question(Record):
     @property
     def base_field(self) -> BaseField:
         return BaseField.parse(self.base)
+
+    @property
+    def blocks(self) -> int:
+        return self.tx // self.rx
+
+    @property
+    def rank(self) -> int:
+        """The number of real symbols in a codeword."""
+        per_entry = 2 if self.centres == "all" else self.base_field.degree
+        return per_entry * self.tx * self.rx
+
+    @property
+    def slug(self) -> str:
+        """The first part of a label."""
+        return "all" if self.centres == "all" else self.base_field.slug
+
+    @property
+    def code_limit(self) -> str | None:
+        """Why no code is built for it, if none is."""
+        if self.tx > MAXIMUM_BUILT_TX:
+            return f"tx = {self.tx} is past the limit of {MAXIMUM_BUILT_TX} for building a code"
+        if self.order == "maximal" and self.rank > MAXIMUM_MAXIMAL_RANK:
+            return (
+                f"rank {self.rank} is past the limit of {MAXIMUM_MAXIMAL_RANK} for building "
+                "a maximal order"
+            )
+        return None
 
     @property
     def filters(self) -> list[str]:
@@ -106,7 +133,8 @@ class Spec(Record):
     question: Question
     top: int = 1
     rank_by: Literal["discriminant", "exponent"] = "discriminant"
-    jobs: int = 1
+    no_code: bool = False
+    jobs: int | None = None
     time_limit: float | None = None
     max_fields: int | None = None
     any_base: bool = False
@@ -120,18 +148,19 @@ class Spec(Record):
     def seeks_structure(self) -> bool:
         """Whether the search of the frontier takes part."""
         question = self.question
-        rank = question.tx * question.rx * question.base_field.degree
         return (
             (self.frontier or question.max_exponent is not None)
             and (question.order, question.centres, self.top) == ("maximal", "cyclic", 1)
             and not question.no_real_ramification
-            and rank <= LARGEST_FRONTIER_RANK
+            and question.rank <= LARGEST_FRONTIER_RANK
             and question.tower_degree <= LARGEST_LISTED_BLOCKS
         )
 
 
-KEYS = [*Question.model_fields, "frontier", "top", "rank_by", "jobs", "time_limit", "max_fields"]
-LISTABLE_KEYS = ["base", "tx", "rx", "order"]
+KEYS = [
+    *Question.model_fields,
+    *("frontier", "top", "rank_by", "no_code", "jobs", "time_limit", "max_fields"),
+]
 
 
 def make_spec(settings: Mapping[str, Any]) -> Spec:
@@ -156,7 +185,7 @@ def make_spec(settings: Mapping[str, Any]) -> Spec:
             raise InputError(f"the search needs {key}, for instance {key} = {example}")
     any_base = str(given["base"]).strip().lower() == "any"
     base = BaseField(-3) if any_base else BaseField.parse(str(given["base"]))
-    tx, antennas = _count(given, "tx", MAXIMUM_TX), _count(given, "rx", 10**6)
+    tx, antennas = _count(given, "tx", MAXIMUM_TX), _count(given, "rx", MAXIMUM_RX)
     rx = next((m for m in range(antennas, tx) if tx % m == 0), tx)
     if antennas < rx and (frontier or "max_exponent" in given):
         raise InputError(
@@ -187,16 +216,22 @@ def make_spec(settings: Mapping[str, Any]) -> Spec:
         _check_all_centres(question, given)
     if question.order == "maximal":
         _check_maximal(question)
+    if question.blocks * base.degree > MAXIMUM_CENTRE_DEGREE:
+        raise InputError(
+            f"a centre of degree {question.blocks * base.degree} over Q is past the limit of "
+            f"{MAXIMUM_CENTRE_DEGREE}; use a greater rx"
+        )
     top = _count(given, "top", MAXIMUM_TOP)
     time_limit = parse_duration(given["time_limit"]) if "time_limit" in given else None
     max_fields = _count(given, "max_fields", MAXIMUM_FIELDS) if "max_fields" in given else None
     if question.may_be_unsolvable and time_limit is None and max_fields is None:
         time_limit, max_fields = DEFAULT_SECONDS_UNDER_FILTER, DEFAULT_FIELDS_UNDER_FILTER * top
-    jobs = _count(given, "jobs", MAXIMUM_JOBS)
+    jobs = _count(given, "jobs", MAXIMUM_JOBS) if "jobs" in given else None
     spec = Spec(
         question=question,
         top=top,
         rank_by=_choice(given, "rank_by", ["discriminant", "exponent"]),
+        no_code=switch(given, "no_code"),
         jobs=jobs,
         time_limit=time_limit,
         max_fields=max_fields,
@@ -210,6 +245,11 @@ def make_spec(settings: Mapping[str, Any]) -> Spec:
             f"{LARGEST_LISTED_BLOCKS}, among maximal orders and their sublattices, with no top "
             "and no filter but max_exponent"
         )
+    if frontier or question.max_exponent or spec.rank_by == "exponent":
+        if spec.no_code:
+            raise InputError("only a code has a decoding exponent; drop no_code to search by it")
+        if question.code_limit:
+            raise InputError(f"{question.code_limit}, which a search by exponent needs")
     if any_base and question.may_be_unsolvable and not spec.seeks_structure:
         raise InputError("a filter that may have no solution cannot bound the bases; name one base")
     return spec
@@ -225,13 +265,48 @@ def specs_from(
     """
     given = {} if path is None else read_settings(Path(path), KEYS)
     given |= {key: value for key, value in settings.items() if value is not None}
-    lists = {key: listed(given[key]) for key in LISTABLE_KEYS if isinstance(given.get(key), list)}
+    lists = {key: _values_of(key, given[key]) for key in _LISTED_KEYS if key in given}
     if prod(map(len, lists.values())) > MAXIMUM_SEARCHES:
         raise InputError(f"the lists give more searches than the limit of {MAXIMUM_SEARCHES}")
     each = [given | dict(zip(lists, values, strict=True)) for values in product(*lists.values())]
-    fitting = [s for s in each if _count(s, "tx", MAXIMUM_TX) % _count(s, "rx", 10**6) == 0]
-    specs = dict.fromkeys(map(make_spec, fitting or each))
+    each = [cell for listed in each for cell in _with_each_divisor(listed)]
+    if not each:
+        raise InputError("rx = all stands for the divisors of tx from 2 up, and 1 has none")
+    fitting = [cell for cell in each if cell.get("tx", 1) % cell.get("rx", 1) == 0]
+    if fitting and (lost := set(lists.get("tx", [])) - {cell.get("tx") for cell in fitting}):
+        note(f"No rx divides tx = {', '.join(map(str, sorted(lost)))}, so that is left out.")
+    specs = list(dict.fromkeys(map(make_spec, fitting or each)))
+    if len(specs) == 1 and not specs[0].no_code:
+        _check_code(specs[0].question)
     return [spec.model_copy(update={"scheduler": scheduler}) for spec in specs]
+
+
+def _values_of(key: str, given: Any) -> list[Any]:
+    if key == "tx":
+        return whole_numbers(key, given, MAXIMUM_TX)
+    if key == "rx":
+        return whole_numbers(key, given, MAXIMUM_RX, also=["all"])
+    return items_of(given)
+
+
+def _with_each_divisor(cell: dict[str, Any]) -> list[dict[str, Any]]:
+    if cell.get("rx") != "all":
+        return [cell]
+    if "tx" not in cell:
+        return [cell | {"rx": 1}]
+    return [cell | {"rx": m} for m in range(2, cell["tx"] + 1) if cell["tx"] % m == 0]
+
+
+def _check_code(question: Question) -> None:
+    """A table says this in a row. One search is refused, before its sweep takes any time."""
+    if question.code_limit is None:
+        return
+    advice = "--no-code gives the optimum alone"
+    if question.tx <= MAXIMUM_BUILT_TX:
+        divisors = (m for m in range(1, question.rx) if question.tx % m == 0)
+        near = max(m for m in divisors if question.rank // question.rx * m <= MAXIMUM_MAXIMAL_RANK)
+        advice += f"; for a code use rx = {near} or order = 'natural'"
+    raise InputError(f"{question.code_limit}; {advice}")
 
 
 def _check_all_centres(question: Question, given: Mapping[str, Any]) -> None:
@@ -242,6 +317,8 @@ def _check_all_centres(question: Question, given: Mapping[str, Any]) -> None:
             f"centres of degree {2 * question.tower_degree} are past the limit of "
             f"{2 * LARGEST_LISTED_BLOCKS} for listing fields; use centres = 'cyclic'"
         )
+    if question.code_limit:
+        raise InputError(f"{question.code_limit}, which is also the limit of centres = 'all'")
     _count(given, "top", MAXIMUM_TOP_OF_ALL_CENTRES)
 
 
@@ -250,18 +327,6 @@ def _check_maximal(question: Question) -> None:
         raise InputError(
             "a maximal order's discriminant does not depend on L or γ, so the filters on them "
             "do not apply; drop them, or use order = 'natural'"
-        )
-    tx, per_antenna = (
-        question.tx,
-        (2 if question.centres == "all" else question.base_field.degree) * question.tx,
-    )
-    if per_antenna * question.rx > MAXIMUM_MAXIMAL_RANK:
-        near = max(
-            m for m in range(1, tx + 1) if tx % m == 0 and per_antenna * m <= MAXIMUM_MAXIMAL_RANK
-        )
-        raise InputError(
-            f"rank {per_antenna * question.rx} is past the limit of {MAXIMUM_MAXIMAL_RANK} for "
-            f"maximal orders; use rx = {near} or order = 'natural'"
         )
 
 

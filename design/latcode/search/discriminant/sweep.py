@@ -6,7 +6,6 @@ from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
 
 from latcode.algebra.fields.listing import ListedField
 from latcode.algebra.pari import finishes_within
@@ -14,10 +13,9 @@ from latcode.runtime.checkpoints import Checkpoint
 from latcode.runtime.notes import note
 from latcode.runtime.workers import Workers, finished
 from latcode.search.discriminant import tasks
+from latcode.search.discriminant.optimum import Ending
 from latcode.search.discriminant.spec import Spec
 from latcode.search.discriminant.tasks import Candidate, Verdict
-
-Ending = Literal["complete", "time_limit", "max_fields", "best_found"]
 
 
 @dataclass(frozen=True)
@@ -47,6 +45,8 @@ class Sweep:
         self.checkpoint = Checkpoint(checkpoint, "search", spec.question, Verdict, "verdicts")
         self.judged: list[tuple[Candidate, Verdict]] = []
         self.ending: Ending = "time_limit"
+        # Known even if no verdict is reached in time.
+        self.first_tower: Candidate | None = None
         self._initial_limit = limit
         self._discriminants: list[int] = []
         self._pending: deque[tuple[Candidate, Future[Verdict]]] = deque()
@@ -54,7 +54,8 @@ class Sweep:
     def run(self) -> "Sweep":
         if known := len(self.checkpoint.parts):
             note(f"Resuming with {known} fields already examined.")
-        with self.checkpoint, Workers(self.spec.jobs, self.spec.scheduler, pari=True) as workers:
+        workers = Workers(self.spec.jobs or 1, self.spec.scheduler, pari=True)
+        with self.checkpoint, workers:
             finishes_within(self.spec.time_limit, lambda: self._advance(workers))
         if self.ending == "complete" and self.question.has_partial_list:
             self.ending = "best_found"
@@ -72,6 +73,7 @@ class Sweep:
     def _advance(self, workers: Workers) -> None:
         question = self.question
         for tower in tasks.candidates(question, self._field_ceiling):
+            self.first_tower = self.first_tower or tower
             if len(self.judged) + len(self._pending) == self.spec.max_fields:
                 self._collect(leaving=0)
                 self.ending = "max_fields" if self._can_win(tower) else "complete"

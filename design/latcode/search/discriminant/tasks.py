@@ -5,6 +5,7 @@ is L/F and the norm is |N γ|; for maximal orders it is K/F and that of the alge
 """
 
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Annotated, TypeAlias
 
 from flint import fmpz
@@ -12,18 +13,25 @@ from pydantic import PlainSerializer
 
 from latcode.algebra.algebras import ramification
 from latcode.algebra.algebras.cyclic_algebra import CyclicAlgebra
-from latcode.algebra.algebras.non_norms import NonNorms, non_norms_of
+from latcode.algebra.algebras.non_norms import NonNorms, least_conceivable_norm, non_norms_of
 from latcode.algebra.algebras.with_least_gamma import algebra_with_least_gamma
 from latcode.algebra.algebras.with_least_ramification import algebra_with_least_ramification
 from latcode.algebra.fields.listing import ListedField
 from latcode.algebra.fields.number_field import ZERO
-from latcode.algebra.towers.characters import Character, Tower, character_of, towers_by_discriminant
+from latcode.algebra.towers.characters import (
+    Character,
+    Tower,
+    character_of,
+    tower_named,
+    towers_by_discriminant,
+)
 from latcode.algebra.towers.class_field import class_field
 from latcode.codes.code import ExactCode
 from latcode.constructions.cyclic.lattice_codes import maximal_order_code, natural_order_code
 from latcode.runtime.errors import VerificationError
-from latcode.runtime.stored import Record
+from latcode.runtime.stored import Record, from_digits
 from latcode.search.discriminant import centres
+from latcode.search.discriminant.certificate import Certificate
 from latcode.search.discriminant.spec import Question
 
 # A cyclic extension of the base, or one of all centres.
@@ -71,16 +79,29 @@ def judge(question: Question, tower: Candidate, ceiling: int | None) -> Verdict:
     return verdict.model_copy(update={"admitted": exponent <= question.max_exponent})
 
 
+@lru_cache(maxsize=16)
 def algebra_of(question: Question, tower: Candidate, norm: int) -> CyclicAlgebra:
+    """The one that a code is built in. It is cached, since its optimum is described first."""
     base, m = question.base_field, question.rx
     if isinstance(tower, ListedField):
         return algebra_with_least_ramification(base, tower.field, ZERO, m, halved=True)
-    character = _character(question, tower)
+    chi = character(question, tower)
     if question.order == "natural" or question.rx == 1:
-        return algebra_with_least_gamma(character, _non_norms(question, tower), norm)
+        return algebra_with_least_gamma(chi, non_norms(question, tower), norm)
     return algebra_with_least_ramification(
-        base, *class_field(character), m, question.no_real_ramification
+        base, *class_field(chi), m, question.no_real_ramification
     )
+
+
+def chosen_in(certificate: Certificate) -> tuple[Candidate, int]:
+    """The tower that a certificate speaks for, and its least norm."""
+    question = certificate.question
+    chosen = next(field for field in certificate.fields if field.verdict == "chosen")
+    norm = from_digits(chosen.norm or "1")
+    if chosen.conductor is None:
+        return ListedField(int(chosen.field_discriminant_norm), chosen.polynomial), norm
+    base, degree = question.base_field, question.tower_degree
+    return tower_named(base, degree, chosen.conductor, chosen.character), norm
 
 
 def build(question: Question, tower: Candidate, norm: int) -> ExactCode:
@@ -115,8 +136,15 @@ def _exponents(question: Question) -> tuple[int, int]:
 
 
 def _least_gamma(question: Question, tower: Tower, ceiling: int | None) -> Verdict:
-    if (search := _non_norms(question, tower)) is None:
+    if question.rx == 1:
         return Verdict(norm=1, ceiling=None, certified=True)
+    floor = least_conceivable_norm(character(question, tower), question.rx)
+    if question.gamma != "any" and floor > 1:
+        return Verdict(norm=None, ceiling=None, certified=True)
+    if ceiling is not None and floor > ceiling:
+        return Verdict(norm=None, ceiling=floor - 1, certified=True)
+    search = non_norms(question, tower)
+    assert search is not None
     least = search.least(ceiling)
     norm = least[0] if least else None
     # A unit that was found is least whatever the class group is.
@@ -128,19 +156,20 @@ def _least_gamma(question: Question, tower: Tower, ceiling: int | None) -> Verdi
 
 def _least_ramification(question: Question, tower: Tower, ceiling: int | None) -> Verdict:
     m, wanted = question.rx, ramification.primes_needed(question.rx)
-    norms = ramification.least_norms_in_class_field(_character(question, tower), wanted)
+    norms = ramification.least_norms_in_class_field(character(question, tower), wanted)
     usable = not (tower.totally_complex or question.no_real_ramification)
-    best = ramification.least_ramification(norms, question.tower_degree if usable else 0, m)
+    real_places = question.tower_degree if usable else 0
+    best = ramification.least_ramification(tuple(norms), real_places, m)
     norm = ramification.discriminant_of(best.finite, m)
     within = ceiling is None or norm <= ceiling
     return Verdict(norm=norm if within else None, ceiling=ceiling, certified=True)
 
 
-def _character(question: Question, tower: Tower) -> Character:
+def character(question: Question, tower: Tower) -> Character:
     return character_of(question.base_field, question.tower_degree, tower)
 
 
-def _non_norms(question: Question, tower: Tower) -> NonNorms | None:
+def non_norms(question: Question, tower: Tower) -> NonNorms | None:
     if question.rx == 1:
         return None
     return non_norms_of(

@@ -1,0 +1,33 @@
+"""`optima`: the shipped table of least discriminants."""
+
+from collections.abc import Iterable
+
+from latcode.catalog import atlas
+from latcode.catalog.query import Wanted
+from latcode.catalog.store import Catalog
+from latcode.report.tables.optima import OptimumTable
+from latcode.runtime.errors import suggesting_names
+from latcode.runtime.files import Source
+
+
+@suggesting_names
+def optima(
+    *,
+    base: str | Iterable[str] | None = None,
+    tx: int | str | Iterable[int] | None = None,
+    degree: int | str | Iterable[int] | None = None,
+    order: str | Iterable[str] | None = None,
+    catalog: Source | None = None,
+) -> OptimumTable:
+    """The atlas: the algebra of least discriminant for each base, size and kind of order.
+
+    Each setting keeps only the rows with one of its values, and may be a list or a range such as
+    "2:8". `degree` is that of the algebra, which a search calls `rx`. A row's label can be given
+    to `load`, `export` or `simulate`.
+
+    >>> [row.label for row in optima(base="Q(i)", tx=4, degree=2)]
+    ['qi-4x2-nat-2e8.3e12', 'qi-4x2-max-2e4.3e12']
+    """
+    wanted = Wanted(base=base, tx=tx, rx=degree, order=order, orders=["natural", "maximal"])
+    rows = atlas.rows(Catalog(catalog).folder)
+    return OptimumTable(tuple(row for row in rows if wanted.fits(dict(row.question))))
