@@ -7,13 +7,18 @@ from pathlib import Path
 
 import latcode
 from latcode.api.find_codes import run_search
+from latcode.catalog.atlas import write_atlas
 from latcode.catalog.entry import read_stored
 from latcode.catalog.literature.known import known_code, known_names
 from latcode.catalog.seals import tidy
+from latcode.runtime.workers import Workers
+from latcode.search.discriminant.second_route.recheck import with_second_route
 from latcode.search.discriminant.spec import specs_from
 
 HERE = Path(__file__).resolve().parent
 SHIPPED = HERE.parent / "catalog"
+# A stopped search for the atlas goes on from here.
+PROGRESS = HERE.parent / "build" / "optima"
 # An entry keeps the command that found it first.
 SPECS = [
     "best-base.toml",
@@ -26,6 +31,7 @@ SPECS = [
 # A check leaves out the searches with a greater tx·rx, which take minutes together; for a
 # frontier it is half of that.
 LARGEST_CHECKED = 18
+CHECKED_OPTIMA = "2:4"
 
 COSET_SEARCHES = [
     *(("Z4", index, {}) for index in (32, 256)),
@@ -48,7 +54,16 @@ def searches(folder, largest):
             print(result.best.label, result.summary(), flush=True)
 
 
-def constructed():
+def searched_optima(jobs, **settings):
+    table = latcode.find_codes(HERE / "optima.toml", jobs=jobs, **settings)
+    for answer in table.unanswered:
+        raise SystemExit(f"{answer.question.describe()} has no answer: {answer.error}")
+    with Workers(jobs, pari=True) as workers:
+        tasks = [workers.submit(with_second_route, optimum) for optimum in table]
+        return [task.result() for task in tasks]
+
+
+def constructed(largest_rotation):
     yield from map(known_code, known_names())
     for relays in (2, 3, 5):
         yield from (latcode.relay_code(relays, antennas) for antennas in (1, 2))
@@ -61,10 +76,12 @@ def constructed():
     yield cyclotomic
     yield from map(latcode.mac_code, (2, 3))
     yield from map(latcode.rotation_code, range(2, 33))
+    wider = (latcode.rotation_code(size, plus=True) for size in range(2, largest_rotation + 1))
+    yield from (code for code in wider if "-plus-" in code.label)
 
 
-def constructions(folder):
-    for code in constructed():
+def constructions(folder, largest_rotation=32):
+    for code in constructed(largest_rotation):
         print(latcode.Catalog(folder).add(code).label, flush=True)
     for fine, index, settings in COSET_SEARCHES:
         found = latcode.wiretap.search(
@@ -104,11 +121,15 @@ def designs(folder, jobs, pattern="*"):
 def check():
     with tempfile.TemporaryDirectory() as name:
         searches(name, LARGEST_CHECKED)
-        constructions(name)
+        constructions(name, LARGEST_CHECKED)
         for path in sorted(Path(name).glob("*.json")):
             new, old = read_stored(path), read_stored(SHIPPED / path.name)
             if new != old.model_copy(update={"curves": ()}):
                 raise SystemExit(f"{path.name} differs from the shipped entry")
+    shipped = {row.label: row for row in latcode.optima(tx=CHECKED_OPTIMA)}
+    for optimum in searched_optima(1, tx=CHECKED_OPTIMA):
+        if optimum.model_copy(update={"certificate": None}) != shipped[optimum.label]:
+            raise SystemExit(f"{optimum.label} differs from the atlas")
 
 
 if __name__ == "__main__":
@@ -117,15 +138,17 @@ if __name__ == "__main__":
         "part",
         nargs="?",
         default="all",
-        choices=["all", "entries", "curves", "designs", "seals", "check"],
+        choices=["all", "entries", "optima", "curves", "designs", "seals", "check"],
     )
-    parser.add_argument("--jobs", type=int, default=1, help="cores for curves and designs")
+    parser.add_argument("--jobs", type=int, default=1, help="cores for optima, curves and designs")
     arguments = parser.parse_args()
     if arguments.part == "check":
         check()
     if arguments.part in ("all", "entries"):
         searches(SHIPPED, 64)
         constructions(SHIPPED)
+    if arguments.part in ("all", "optima"):
+        write_atlas(searched_optima(arguments.jobs, checkpoint=PROGRESS), SHIPPED / "optima")
     if arguments.part in ("all", "curves"):
         curves(SHIPPED, arguments.jobs)
     if arguments.part in ("all", "designs"):

@@ -49,3 +49,22 @@ def test_the_name_of_a_stored_entry_stays_its_short_label():
 @pytest.mark.parametrize("size", [1, 33])
 def test_other_dimensions_are_refused(refused, size):
     assert "dimension" in refused("construct", "rotation", "--dimension", size)
+
+
+@pytest.mark.parametrize(("size", "root"), [(8, 0.293826), (17, 0.165503)])
+def test_the_wider_search_meets_values_from_elsewhere_under_new_labels(size, root):
+    old, new = (latcode.Catalog().entry(f"rotation-{size}{end}") for end in ("", "-plus"))
+    assert latcode.rotation_code(size, plus=True).label == new.label
+    assert latcode.rotation_code(size).label == old.label
+    assert new.figures.status["min_det"] == "proved"
+    assert old.figures.min_det < new.figures.min_det
+    assert new.figures.min_det ** (1 / size) == pytest.approx(root, abs=1e-6)
+
+
+def test_the_better_rotation_has_that_distance_and_is_pointed_to(run):
+    found = run("construct", "rotation", "--dimension=8", "--plus", "--json").json
+    points = np.indices((3,) * 8).reshape(8, -1).T - 1
+    least = abs(points[points.any(axis=1)] @ np.array(found["matrix"])).prod(axis=1).min()
+    assert least ** (1 / 8) == pytest.approx(found["product_distance"], rel=1e-9)
+    assert "rotation-8-plus" in run("construct", "rotation", "--dimension=8").said
+    assert latcode.rotation_code(5, plus=True).label == latcode.rotation_code(5).label

@@ -1,4 +1,4 @@
-"""`find_codes`: a search goes one way, through parse, sweep, answer, construct, verify and store."""
+"""`find_codes`: a search goes one way: parse, sweep, answer, construct, verify and store."""
 
 from collections.abc import Callable, Iterable
 from dataclasses import replace
@@ -51,9 +51,9 @@ def find_codes(
 ) -> Any:
     """The algebras of least discriminant, and their verified codes.
 
-    The settings are the command's, and override those in the file `spec`. One search gives a result
-    with `optima` and `codes`; with `no_code` it stops at the optima. If `base`, `tx`, `rx` or `order`
-    lists several values, as `tx="2:8"` and `rx="all"` do, the result is a `SearchTable`.
+    The settings are the command's, and override those in the file `spec`. One search gives a
+    result with `optima` and `codes`; with `no_code` it stops at the optima. If `base`, `tx`, `rx`
+    or `order` has several values, as in `tx="2:8"` or `rx="all"`, the result is a `SearchTable`.
 
     The codes are stored if a `catalog` folder is named. With a `checkpoint` file, or a folder for a
     table, a stopped search continues when called again. `scheduler` is the address of a Dask

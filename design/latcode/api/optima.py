@@ -2,9 +2,8 @@
 
 from collections.abc import Iterable
 
-from latcode.catalog import atlas
 from latcode.catalog.query import Wanted
-from latcode.catalog.store import Catalog
+from latcode.catalog.store import Catalog, atlas_of
 from latcode.report.tables.optima import OptimumTable
 from latcode.runtime.errors import suggesting_names
 from latcode.runtime.files import Source
@@ -14,8 +13,8 @@ from latcode.runtime.files import Source
 def optima(
     *,
     base: str | Iterable[str] | None = None,
-    tx: int | str | Iterable[int] | None = None,
-    degree: int | str | Iterable[int] | None = None,
+    tx: int | str | Iterable[int | str] | None = None,
+    degree: int | str | Iterable[int | str] | None = None,
     order: str | Iterable[str] | None = None,
     catalog: Source | None = None,
 ) -> OptimumTable:
@@ -29,5 +28,5 @@ def optima(
     ['qi-4x2-nat-2e8.3e12', 'qi-4x2-max-2e4.3e12']
     """
     wanted = Wanted(base=base, tx=tx, rx=degree, order=order, orders=["natural", "maximal"])
-    rows = atlas.rows(Catalog(catalog).folder)
+    rows = atlas_of(Catalog(catalog)).rows()
     return OptimumTable(tuple(row for row in rows if wanted.fits(dict(row.question))))

@@ -15,7 +15,7 @@ from latcode.runtime.checkpoints import keeping_checkpoints
 from latcode.runtime.files import Source
 from latcode.runtime.notes import note
 from latcode.runtime.workers import Workers
-from latcode.search.discriminant.optimum import Answer
+from latcode.search.discriminant.optimum import Answer, Optimum
 from latcode.search.discriminant.result import SearchResult, construct, for_antennas, result_of
 from latcode.search.discriminant.spec import Spec
 from latcode.search.discriminant.table import TableSearch, as_they_finish
@@ -123,7 +123,7 @@ def _already_stored(result: SearchResult, spec: Spec, catalog: Catalog) -> _Buil
 
 
 def _table(answers: Sequence[Answer], cells: Sequence[_Built]) -> SearchTable:
-    optima = []
+    optima: list[Optimum] = []
     for answer, cell in zip(answers, cells, strict=True):
         # The first layers of a code are no optimum, so the table has the whole code's.
         optima += cell.result.optima or answer.optima

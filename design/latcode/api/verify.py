@@ -6,7 +6,7 @@ from pathlib import Path
 from latcode.catalog.code_lookup import CodeLike, is_file_name, load
 from latcode.catalog.figures import entry_of
 from latcode.catalog.store import Catalog, seals_of
-from latcode.catalog.verification import Verification, verify_entry, verify_file
+from latcode.catalog.verification import Verification, verify_entry, verify_file, verify_optimum
 from latcode.runtime.files import Source
 
 
@@ -15,6 +15,7 @@ def verify(
 ) -> Verification:
     """Check the entry with this label or in this file, or the figures of a code.
 
+    A row of the atlas whose code has not been built is checked from its own data.
     With `independent`, optimality is also checked by a second method, where there is one.
 
     >>> verify("alamouti").ok
@@ -26,6 +27,8 @@ def verify(
     if is_file_name(source):
         return verify_file(Path(source).expanduser(), None, independent)
     store = Catalog(catalog)
+    if (optimum := store.unbuilt_optimum(str(source))) is not None:
+        return verify_optimum(optimum, independent)
     reports = [
         verify_file(path, seals_of(store), independent) for path in store.files_of(str(source))
     ]

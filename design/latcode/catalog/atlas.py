@@ -15,35 +15,37 @@ from latcode.runtime.files import make_folder, parse_json, read_text, write_atom
 from latcode.runtime.stored import validated
 from latcode.search.discriminant.optimum import Optimum
 
-_PACKAGE = Path(__file__).resolve().parents[1]
-SHIPPED = (
-    _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1] / "catalog"
-)
-ATLAS = SHIPPED / "optima"
+
+class Atlas:
+    """The rows in `folder`. Seals are also kept in the user's own folder."""
+
+    def __init__(self, folder: Path, own_folder: Path) -> None:
+        self.folder, self._own_folder = folder, own_folder
+
+    def stated_rows(self) -> list[Optimum]:
+        """As the files state them, so that nothing is known to hold."""
+        return _in_order(_row(line, path) for path, line in self._lines("*"))
+
+    def rows(self) -> list[Optimum]:
+        """All of them, by base, size and kind of order."""
+        seals = Seals(self.folder, self._own_folder)
+        return _in_order(_admitted(line, path, seals) for path, line in self._lines("*"))
+
+    def rows_named(self, name: str) -> list[Optimum]:
+        """Those whose label is this one, or starts with these parts."""
+        seals, opening = Seals(self.folder, self._own_folder), f'{{"label":"{name}'
+        return [
+            _admitted(line, path, seals)
+            for path, line in self._lines(name.partition("-")[0])
+            if line.startswith((f'{opening}"', f"{opening}-"))
+        ]
+
+    def _lines(self, slug: str) -> Iterator[tuple[Path, str]]:
+        for path in sorted(self.folder.glob(f"{slug}.jsonl")):
+            yield from ((path, line) for line in read_text(path).split("\n") if line)
 
 
-def stated_rows() -> list[Optimum]:
-    """As the files state them, so that nothing is known to hold."""
-    return _in_order(_row(line, path) for path, line in _lines("*"))
-
-
-def rows(own_folder: Path) -> list[Optimum]:
-    """All of them, by base, size and kind of order. Seals are also kept in the user's folder."""
-    seals = Seals(ATLAS, own_folder)
-    return _in_order(_admitted(line, path, seals) for path, line in _lines("*"))
-
-
-def rows_named(name: str, own_folder: Path) -> list[Optimum]:
-    """Those whose label is this one, or starts with these parts."""
-    seals, opening = Seals(ATLAS, own_folder), f'{{"label":"{name}'
-    return [
-        _admitted(line, path, seals)
-        for path, line in _lines(name.partition("-")[0])
-        if line.startswith((f'{opening}"', f"{opening}-"))
-    ]
-
-
-def write_atlas(optima: Iterable[Optimum], folder: Path = ATLAS) -> None:
+def write_atlas(optima: Iterable[Optimum], folder: Path) -> None:
     """For a search alone: the optima that it has just made and checked are sealed."""
     by_base: dict[str, list[str]] = {}
     for optimum in _in_order(optima):
@@ -55,11 +57,6 @@ def write_atlas(optima: Iterable[Optimum], folder: Path = ATLAS) -> None:
         write_atomically(folder / f"{slug}.jsonl", _text(lines))
     seals = sorted(_seal(line) for lines in by_base.values() for line in lines)
     write_atomically(folder / SEAL_FILE, _text(seals))
-
-
-def _lines(slug: str) -> Iterator[tuple[Path, str]]:
-    for path in sorted(ATLAS.glob(f"{slug}.jsonl")):
-        yield from ((path, line) for line in read_text(path).split("\n") if line)
 
 
 def _row(line: str, path: Path) -> Optimum:

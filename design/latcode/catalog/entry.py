@@ -5,7 +5,14 @@ from typing import Any, Literal
 
 from pydantic import Field
 
-from latcode.codes.construction_records import Construction, CyclicRecord, UserSet
+from latcode.algebra.algebras.description import Description
+from latcode.codes.construction_records import (
+    Construction,
+    CyclicRecord,
+    IteratedRecord,
+    MacRecord,
+    UserSet,
+)
 from latcode.codes.labels import LABEL_PATTERN, digest_in
 from latcode.properties.limits import MAXIMUM_RANK
 from latcode.runtime.errors import InputError
@@ -34,7 +41,7 @@ class InvariantRecord(Record):
 
 
 class AlgebraFigures(Record):
-    """What is known of a code from a cyclic algebra; the last four only for an order."""
+    """What is known of a code from a cyclic algebra; D and the next three only for an order."""
 
     rx: int = Field(description="[L:K], the size of a block")
     gamma_norm: BigInteger
@@ -43,6 +50,7 @@ class AlgebraFigures(Record):
     maximal_order_index: BigInteger | None = Field(description="the index in a maximal order")
     centre_bound: BigInteger | None = Field(description="the least D that this centre allows")
     bound_gap_db: float | None = Field(description="coding gain lost against that bound")
+    description: Description | None = Field(default=None, description="as a paper prints it")
 
 
 class CosetFigures(Record):
@@ -100,10 +108,23 @@ class Entry(Record):
     def matches_label(self) -> bool:
         return digest_in(self.label) in (None, digest(self.construction))
 
+    def described_algebra(self) -> Description | None:
+        """That of the code, or of its inner code. Earlier releases did not store it."""
+        if self.figures.algebra and self.figures.algebra.description:
+            return self.figures.algebra.description
+        record = self.construction
+        inner = record.inner if isinstance(record, IteratedRecord | MacRecord) else record
+        if not isinstance(inner, CyclicRecord):
+            return None
+        from latcode.constructions.cyclic.lattice_codes import algebra_from
+
+        return algebra_from(inner).description
+
     def summary(self) -> dict[str, Any]:
         """The label and the figures as one flat mapping."""
         figures = self.figures.model_dump(mode="json")
         algebra = figures.pop("algebra") or dict.fromkeys(AlgebraFigures.model_fields)
+        del algebra["description"]
         cyclic = self.construction if isinstance(self.construction, CyclicRecord) else None
         return {
             "label": self.label,

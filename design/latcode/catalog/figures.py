@@ -133,4 +133,5 @@ def _algebra_figures(code: ExactCode) -> AlgebraFigures:
         maximal_order_index=None if index is None else str(index),
         centre_bound=None if bound is None else str(bound),
         bound_gap_db=gap,
+        description=algebra.description,
     )

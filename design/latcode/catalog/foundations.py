@@ -64,7 +64,7 @@ def check_label(label: str, record: Construction, code: Code) -> str:
         expected = label_of(code.lattice, record)
         require(label == expected, f"the construction has the label {expected}")
     if isinstance(record, CyclicRecord) and (
-        name := re.fullmatch(r"rotation-(\d+)", name_in(label))
+        name := re.fullmatch(r"rotation-(\d+)(-plus)?", name_in(label))
     ):
         require(
             is_rotation(code) and name[1] == str(code.rank), f"it is no rotation of Z^{name[1]}"
@@ -95,9 +95,13 @@ def _natural(lattice: AlgebraLattice) -> str:
     algebra = lattice.algebra
     integers = integral_basis(algebra.field)
     require(all(map(algebra.field.is_integral, integers)), "PARI's basis of O_L is not integral")
-    change = lattice.coordinates * coordinates(algebra, layers(algebra, integers)).inv()
+    if lattice.by_layer is None:
+        changes = [lattice.coordinates * coordinates(algebra, layers(algebra, integers)).inv()]
+    else:
+        inverse = algebra.field.coordinates(integers).inv()
+        changes = [layer.rows * inverse for layer in lattice.by_layer]
     require(
-        change.numer_denom()[1] == 1 and abs(change.det()) == 1,
+        all(change.numer_denom()[1] == 1 and abs(change.det()) == 1 for change in changes),
         "the basis does not span the natural order",
     )
     return "the basis spans O_L ⊕ e·O_L ⊕ …"

@@ -11,8 +11,7 @@ from typing import TYPE_CHECKING
 
 from platformdirs import user_data_path
 
-from latcode.catalog.atlas import SHIPPED as SHIPPED
-from latcode.catalog.atlas import rows_named
+from latcode.catalog.atlas import Atlas
 from latcode.catalog.entry import Entry, read_stored
 from latcode.catalog.seals import Seals, claims_of
 from latcode.codes.labels import digest_in, name_in, names_an_algebra
@@ -36,6 +35,11 @@ if TYPE_CHECKING:
 
 LOCK_SECONDS = 120
 LISTED_CHOICES = 4
+
+_PACKAGE = Path(__file__).resolve().parents[1]
+SHIPPED = (
+    _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parents[1] / "catalog"
+)
 
 
 @dataclass(frozen=True)
@@ -95,7 +99,7 @@ class Catalog:
         wanted, labels = _plain(label), [path.stem for path in self.files()]
         if not names_an_algebra(f"{wanted}-") or _matches(wanted, labels):
             return None
-        rows = rows_named(name_in(wanted), self.folder)
+        rows = atlas_of(self).rows_named(name_in(wanted))
         if len(rows) > 1:
             raise _no_single_match(label, wanted, [row.label for row in rows], labels)
         return rows[0] if rows else None
@@ -211,6 +215,10 @@ def seals_of(catalog: Catalog) -> Seals:
     return Seals(SHIPPED, catalog.folder)
 
 
+def atlas_of(catalog: Catalog) -> Atlas:
+    return Atlas(SHIPPED / "optima", catalog.folder)
+
+
 def store_result(
     catalog: Catalog,
     code: "CodeLike",
@@ -297,4 +305,6 @@ def _no_single_match(label: str, wanted: str, matches: list[str], labels: list[s
         )
     match = nearest(wanted[:200], labels)
     advice = f"did you mean {match}?" if match else "`latcode catalog list` shows all labels"
+    if re.fullmatch(r"qm?[i\d]*-\d+x\d+-(nat|max)", wanted):
+        advice = "the atlas has no such row, but `latcode search` may build its code"
     return InputError(f"unknown label {quoted(label)}, and no file has that name; {advice}")

@@ -21,18 +21,28 @@ from latcode.constructions.rebuilding import build
 from latcode.properties.decodability.bit_graph import BitGraph, mask_of
 from latcode.properties.determinants.minima import determinant_ball
 from latcode.properties.exact_basis import FIGURE_BITS
-from latcode.runtime.errors import LatcodeError, NewerFormatError, VerificationError, require
+from latcode.runtime.errors import (
+    LatcodeError,
+    NewerFormatError,
+    OutOfReachError,
+    VerificationError,
+    require,
+)
 from latcode.runtime.files import decode_text, parse_json, read_bytes
 from latcode.runtime.tables import html_table, text_table
 from latcode.runtime.workers import Workers
 from latcode.search.discriminant.certificate import Certificate
 from latcode.search.discriminant.certifying import replay
-from latcode.search.discriminant.independent import OutOfReachError, recheck
+from latcode.search.discriminant.checking import algebra_checks, replayed_certificate
+from latcode.search.discriminant.optimum import Optimum
+from latcode.search.discriminant.second_route.recheck import recheck
 from latcode.search.discriminant.tasks import algebra_of
 
 # Only figures that come from floats are compared with a tolerance.
 NUMERICAL_AGREEMENT = 1e-8
 LARGEST_WITNESS_ENTRY = 1 << 256
+# By its degree over Q. The class groups of larger centres would take most of the time of --all.
+LARGEST_REPLAYED_CENTRE = 20
 _FROM_GRAPH_SEARCH = {"groups", "conditioned"}
 _NUMERICAL = f"numerical, to {NUMERICAL_AGREEMENT:g}"
 # Each lower bound, and the figure that it bounds.
@@ -118,6 +128,50 @@ def verify_files(
     with Workers(jobs, pari=True) as workers:
         tasks = (workers.submit(verify_file, path, seals, independent) for path in paths)
         yield from (task.result() for task in (tasks if jobs == 1 else list(tasks)))
+
+
+def verify_optimum(
+    optimum: Optimum, independent: bool = False, however_long: bool = True
+) -> Verification:
+    """A row of the atlas. Unless `however_long`, the longest searches are not repeated."""
+    return _run(optimum.label, _optimum_checks(optimum, independent, however_long))
+
+
+def verify_optima(
+    optima: Sequence[Optimum], independent: bool, jobs: int
+) -> Iterator[Verification]:
+    with Workers(jobs, pari=True) as workers:
+        tasks = (workers.submit(verify_optimum, row, independent, False) for row in optima)
+        yield from (task.result() for task in (tasks if jobs == 1 else list(tasks)))
+
+
+def _optimum_checks(optimum: Optimum, independent: bool, however_long: bool) -> _Steps:
+    question, replayed = optimum.question, []
+
+    def certificate() -> str:
+        if not optimum.fields_examined:
+            raise OutOfReachError("no field was settled, so it claims no optimum")
+        is_long = question.order == "natural" and (
+            question.blocks * question.base_field.degree > LARGEST_REPLAYED_CENTRE
+        )
+        if is_long and not however_long and not (independent and optimum.confirmed):
+            raise OutOfReachError(
+                f"its search is long; `latcode verify {optimum.label}` repeats it"
+            )
+        replayed.append(replayed_certificate(optimum))
+        return f"{question.describe()}: searched again, with the same verdicts"
+
+    def second_opinion() -> str:
+        try:
+            return recheck(replayed[0], optimum.discriminant_norm)
+        except OutOfReachError as reason:
+            require(not optimum.confirmed, f"it is recorded as confirmed, but {reason}")
+            raise
+
+    yield from ((name, True, check) for name, check in algebra_checks(optimum))
+    yield "certificate", True, certificate
+    if independent and replayed:
+        yield "independent search", False, second_opinion
 
 
 def checked_code(label: str, record: Construction) -> Code:
@@ -326,7 +380,9 @@ class _Verifier(_Builder):
             return claimed is None or (found is not None and claimed <= found)
         if name in ("decoding_exponent", "nested_exponent"):
             return self.claimed.status.get(name) == "upper_bound" and bool(claimed >= found)
-        return name in ("non_vanishing", "fast_decodable") and claimed is None
+        return (
+            name in ("non_vanishing", "fast_decodable", "algebra.description") and claimed is None
+        )
 
 
 def _flat(figures: dict[str, Any]) -> dict[str, Any]:

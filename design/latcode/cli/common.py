@@ -162,11 +162,10 @@ def print_json(value: Any) -> None:
 
 def entry_json(entry: "Entry") -> dict[str, Any]:
     from latcode.catalog.literature.papers import paper_of
-    from latcode.constructions.cyclic.lattice_codes import description_of
 
     stored = entry.model_dump(mode="json", include={"certificates", "curves", "construction"})
-    paper, record = paper_of(entry.label), entry.construction
-    algebra = description_of(record).model_dump(mode="json") if record.kind == "cyclic" else None
+    paper, described = paper_of(entry.label), entry.described_algebra()
+    algebra = described and described.model_dump(mode="json")
     return entry.summary() | stored | {"algebra": algebra, "literature": paper and asdict(paper)}
 
 

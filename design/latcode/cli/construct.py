@@ -207,6 +207,9 @@ def mac(
 @app.command()
 def rotation(
     dimension: Annotated[int, typer.Option(metavar="N", help="From 2 to 32.")],
+    plus: Annotated[
+        bool, typer.Option("--plus", help="Try more graphs, which wins in some dimensions.")
+    ] = False,
     notes: Notes = "",
     catalog: CatalogFolder = None,
     as_json: AsJson = False,
@@ -214,7 +217,7 @@ def rotation(
     """A rotation of Z^N with full diversity on fading channels, and its product distance."""
     from latcode.report.terminal.entries import print_rotation, rotation_figures
 
-    store, code = latcode.Catalog(catalog), latcode.rotation_code(dimension)
+    store, code = latcode.Catalog(catalog), latcode.rotation_code(dimension, plus)
     entry = store.add(code, notes=notes)
     figures = rotation_figures(code)
     if as_json:
@@ -222,6 +225,9 @@ def rotation(
     else:
         print_rotation(entry, figures)
     say(f"Verified, and stored as {store.path_of(entry.label)}")
+    better = f"rotation-{dimension}-plus"
+    if not plus and any(path.stem.startswith(better) for path in store.files()):
+        say(f"{better} has a greater product distance; --plus makes it.")
 
 
 def _store(code: "Code", notes: str, folder: Path | None, as_json: bool) -> None:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 GUARD_BITS = 64
 STRETCH_BITS = 34
 LEADING_BITS = 60
+LOOSE_DELTA = 0.75
 _GOLDEN_STEP = 40503
 
 
@@ -30,7 +31,7 @@ def shortening_transform(rows: fmpz_mat) -> fmpz_mat:
         leading = [[entry >> dropped for entry in row] for row in rows.tolist()]
         # The identity keeps the rows independent, and records what is done to them.
         joined = fmpz_mat([left + right for left, right in zip(identity, leading, strict=True)])
-        step = fmpz_mat([row[:size] for row in joined.lll(delta=0.75).tolist()])
+        step = fmpz_mat([row[:size] for row in joined.lll(False, LOOSE_DELTA).tolist()])
         rows, transform = step * rows, step * transform
         after = _lengths(rows)
         if sum(after) < sum(before) - size:

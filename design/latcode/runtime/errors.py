@@ -30,6 +30,10 @@ class TooLargeError(InputError):
     """A computation that was estimated to take too long, and so was not started."""
 
 
+class OutOfReachError(TooLargeError):
+    """A check that was not made, so that its claim is neither confirmed nor refuted."""
+
+
 class NewerFormatError(InputError):
     """A file from a later release, which must not be mistaken for a damaged one."""
 

@@ -18,7 +18,7 @@ def items_of(given: Any) -> list[Any]:
     ['Q', 'Q(i)', 'Q(i, 5)']
     """
     is_many = isinstance(given, Iterable) and not isinstance(given, str)
-    items = []
+    items: list[Any] = []
     for value in listed(islice(given, LONGEST_LIST + 1) if is_many else [given]):
         items += _cut_at_commas(value) if isinstance(value, str) else [value]
         if len(items) > LONGEST_LIST:
@@ -47,8 +47,8 @@ def whole_numbers(what: str, given: Any, greatest: int, also: Sequence[str] = ()
 
 def _range(what: str, text: str, greatest: int) -> range:
     parts = re.split(r":|\.\.|(?<=\d)\s*[-–](?=\s*\d)", text)
-    if len(parts) > 3 or not all(part.strip() for part in parts):
-        raise InputError(f"{what} = {quoted(text)} is no whole number, and no range such as 2:8")
+    if len(parts) > 3 or not all(re.match(r"\s*-?\d", part) for part in parts):
+        raise InputError(f"{quoted(text)} is no whole number, and no range as in --{what} 2:8")
     numbers = [whole_number(what, part, 1, greatest) for part in parts]
     first, last = numbers[0], numbers[-1]
     if last < first:

@@ -7,6 +7,7 @@ from latcode.algebra.fields.base_field import BaseField
 from latcode.algebra.fields.number_field import ZERO
 from latcode.algebra.fields.presentation import automorphisms_fixing
 from latcode.algebra.pari import maximal_order
+from latcode.algebra.towers import torsion_points
 from latcode.algebra.towers.characters import character_of, towers_by_discriminant
 from latcode.algebra.towers.class_field import class_field, in_prime_steps
 from latcode.algebra.towers.conductors import primes_by_norm
@@ -78,3 +79,31 @@ def test_splitting_from_the_character_is_that_in_the_field(radicand, degree):
             int(pari.idealnorm(nf, P)) for p in pari.primes(15) for P in pari.idealprimedec(nf, p)
         ]
         assert sorted(n for n in predicted if n < 50) == sorted(n for n in found if n < 50)
+
+
+@pytest.mark.parametrize(("radicand", "degree"), [(1, 8), (-1, 4), (-3, 6), (-7, 4), (-23, 3)])
+def test_listed_discriminants_are_those_of_paris_conductors(radicand, degree):
+    base = BaseField(radicand)
+    for tower in islice(towers_by_discriminant(base, degree, lambda: None), 25):
+        character = character_of(base, degree, tower)
+        conductor, is_odd = character.conductor()
+        assert (conductor, character.discriminant_norm()) == (
+            tower.conductor,
+            tower.discriminant_norm,
+        )
+        assert tower.totally_complex == (is_odd or base.degree == 2)
+
+
+@pytest.mark.parametrize("radicand", [-1, -2, -3, -7, -11, -19, -43, -67, -163])
+def test_complex_multiplication_gives_the_field_of_kummer_theory(radicand, monkeypatch):
+    monkeypatch.setattr(torsion_points, "LEAST_DEGREE", 2)
+    base, agreeing = BaseField(radicand), 0
+    for tower in islice(towers_by_discriminant(base, 3, lambda: None), 4):
+        character = character_of(base, 3, tower)
+        if (relative := torsion_points.period_polynomial(character)) is not None:
+            kummer = pari.bnrclassfield(character.bnr, character.kernel(), 1)
+            assert pari.rnfpolredabs(character.bnr, relative, 2) == pari.rnfpolredabs(
+                character.bnr, kummer, 2
+            )
+            agreeing += 1
+    assert agreeing >= 3

@@ -5,6 +5,8 @@ import pytest
 import latcode
 from latcode.algebra.algebras.non_norms import NonNorms
 from latcode.search.discriminant import tasks
+from latcode.search.discriminant.second_route import by_polynomials
+from latcode.search.discriminant.second_route.recheck import recheck
 
 SLOW = ["qi-4x4-nat", "qm3-6x2-max", "qi-6x3-nat", "q-6x6-nat"]
 
@@ -22,10 +24,23 @@ def results(label):
 def test_shipped_optima_are_confirmed(label):
     assert set(results(label).values()) == {"ok"}
     assert "independent search" in results(label)
+    entry = latcode.Catalog().entry(label)
+    certificate, found = entry.certificates[0], int(entry.figures.algebra.discriminant_norm)
+    assert "same optimum" in by_polynomials.recheck(certificate.question, certificate, found)
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize("base", ["Q(i)", "Q", "Q(sqrt(-3))", "Q(sqrt(-2))", "Q(sqrt(-43))"])
+def test_residues_confirm_the_optimum_and_nothing_above_it(base):
+    asked = {"tx": "2:4,6", "rx": "all", "order": "natural,maximal", "no_code": True}
+    for optimum in latcode.find_codes(base=base, **asked):
+        assert "no smaller D" in recheck(optimum.certificate, optimum.discriminant_norm)
+        with pytest.raises(latcode.VerificationError):
+            recheck(optimum.certificate, optimum.discriminant_norm + 1)
 
 
 def test_what_is_out_of_reach_is_not_called_confirmed(run):
-    outcome = run("verify", "qi-5x5-nat", "--independent")
+    outcome = run("verify", "all-6x2-max", "--independent")
     assert (outcome.status, "skipped independent search" in outcome.out) == (0, True)
 
 

@@ -34,10 +34,9 @@ def test_lists_give_every_search_in_which_rx_divides_tx(tmp_path, run, refused):
     (file := tmp_path / "spec.toml").write_text('base = ["Q", "q"]\ntx = [2, 3, 4]\nrx = [2, 3]')
     found = [search["question"] for search in run("search", file, "--json").json["searches"]]
     assert [(question["tx"], question["rx"]) for question in found] == [(2, 2), (3, 3), (4, 2)]
-    assert run("search", file).out.count("Proved optimal") == 3
+    assert run("search", file).out.count(" proved ") == 3
     assert "must name a folder" in refused("search", file, "--checkpoint", tmp_path / "a.json")
-    with pytest.raises(InputError, match="3 searches"):
-        find_codes(file)
+    assert [code.tx for code in find_codes(file).codes] == [2, 3, 4]
     assert repr(find_codes(file, tx=3)).splitlines()[3].startswith("q-3x3-nat")
 
 

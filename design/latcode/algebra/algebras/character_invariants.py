@@ -70,12 +70,19 @@ class CharacterInvariants:
                 )
         return modulus
 
-    def least_ramification_index(self, prime: Gen) -> int:
-        """A divisor of the prime's ramification index in L/K."""
+    def invariants_possible_at(self, prime: Gen) -> tuple[int, int]:
+        """That of an element which the prime divides once, and an order that units can give."""
+        if not self.divides_conductor(prime):
+            return self.frobenius(prime), 1
+        place = next(k for k, P in enumerate(self.ramified) if pari().idealval(self.nf, prime, P))
+        candidates = (prime.pr_get_gen(), prime.pr_get_p())
+        uniformiser = next(x for x in candidates if pari().nfeltval(self.nf, x, prime) == 1)
         below = prime_below(self.character, self.nf, self.w, prime)
         residue_degree, count = self.character.splitting(below)
+        # Ramification in K/F may absorb some of that of the character.
         over_base = self.character.degree // (residue_degree * count)
-        return over_base // gcd(over_base, int(prime.pr_get_e()) // int(below.pr_get_e()))
+        absorbed = gcd(over_base, int(prime.pr_get_e()) // int(below.pr_get_e()))
+        return self._at_ramified(place, uniformiser), over_base // absorbed
 
     def frobenius(self, prime: Gen) -> int:
         return norm_value(self.character, self.nf, self.w, prime) // self._step

@@ -83,7 +83,7 @@ class CyclicAlgebra:
 
     @cached_property
     def description(self) -> Description:
-        """As a paper prints it. There x generates L over K, and is chosen for a short polynomial."""
+        """As a paper prints it. There x is another generator, with a short polynomial over K."""
         return describe(self.field, self.base_generator, self.centre, self.sigma, self.gamma)
 
     @property

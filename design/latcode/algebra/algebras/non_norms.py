@@ -101,7 +101,7 @@ def _least_norm_for(character: Character, index: int, power: int) -> int:
     for prime in pari().idealfactor(character.bnr, conductor.to_pari(character.base))[0]:
         places = _places_above(character, centre, prime)
         if places.ramification_index % power == 0:
-            wanted -= places.count
+            wanted -= places.number
     if wanted <= 0:
         return 1
     norms: list[int] = []
@@ -110,14 +110,14 @@ def _least_norm_for(character: Character, index: int, power: int) -> int:
             break
         places = _places_above(character, centre, prime)
         if places.local_degree % power == 0 and places.ramification_index % power != 0:
-            norms += [norm**places.residue_degree] * places.count
+            norms += [norm**places.residue_degree] * places.number
     return prod(sorted(norms)[:wanted])
 
 
 class _Places(NamedTuple):
     """The primes of K above one of F. The first two figures are of K/F, and the others of L/K."""
 
-    count: int
+    number: int
     residue_degree: int
     local_degree: int
     ramification_index: int

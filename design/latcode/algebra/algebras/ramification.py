@@ -6,7 +6,7 @@ to zero: for each prime p | m, the full power of p must occur at two places or m
 even number of them if p = 2. A real place offers index 2 at no cost.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from itertools import combinations, count, product
@@ -33,9 +33,13 @@ def discriminant_of(finite: Iterable[tuple[int, int]], degree: int) -> int:
     return prod(norm ** (degree**2 - degree**2 // index) for norm, index in finite)
 
 
-@lru_cache(maxsize=64)
-def least_ramification(norms: tuple[int, ...], real_places: int, degree: int) -> Ramification:
+def least_ramification(norms: Sequence[int], real_places: int, degree: int) -> Ramification:
     """The best choice, given the `primes_needed` least norms of primes in rising order."""
+    return _least_ramification(tuple(norms), real_places, degree)
+
+
+@lru_cache(maxsize=64)
+def _least_ramification(norms: tuple[int, ...], real_places: int, degree: int) -> Ramification:
     # Each prime power goes to just two places, since a third would only add to the discriminant.
     powers = [int(p) ** e for p, e in fmpz(degree).factor()]
     finite_places = range(len(norms))
@@ -62,7 +66,7 @@ def least_ramification_over(
     wanted = primes_needed(degree)
     norms = [norm for norm, _ in least_primes(nf, wanted)][:wanted]
     real_places = 0 if split_at_real_places else int(nf.getattr("r1"))
-    return least_ramification(tuple(norms), real_places, degree)
+    return least_ramification(norms, real_places, degree)
 
 
 def primes_needed(degree: int) -> int:

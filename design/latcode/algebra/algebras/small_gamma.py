@@ -15,10 +15,17 @@ from latcode.algebra.algebras.ramification import (
 from latcode.algebra.fields.base_field import BaseField
 from latcode.algebra.fields.number_field import Element, NumberField
 from latcode.algebra.pari import Gen, as_element, maximal_order, pari
-from latcode.algebra.towers.characters import Tower, character_of, towers_by_discriminant
+from latcode.algebra.towers.characters import (
+    Tower,
+    character_of,
+    towers_by_discriminant,
+    towers_of_conductor,
+)
+from latcode.algebra.towers.conductors import Ideal, base_bnf, primes_by_norm
 
 # The higher the degree, the fewer fields have a Frobenius of full order at both primes.
-TRIED_TOWERS_A_DEGREE = 100
+FIRST_TOWERS_A_DEGREE, TRIED_TOWERS_A_DEGREE = 10, 100
+OTHER_RAMIFIED_PRIMES = 12
 ROUNDS = 60
 DRAWS_A_ROUND = 300
 # A norm is factored only if it is this small, or a prime, or smooth.
@@ -67,8 +74,7 @@ def with_ramification(
         is_division = lcm(*(index for _, index in indices)) == degree
         return is_division and discriminant_of(indices, degree) == least
 
-    towers = towers_by_discriminant(base, degree, lambda: None)
-    for tower in islice(towers, TRIED_TOWERS_A_DEGREE * degree):
+    for tower in _towers_to_try(base, degree, [int(prime.pr_get_p()) for prime, _ in places]):
         if target.real and not tower.totally_complex:
             continue
         local = CharacterInvariants(character_of(base, degree, tower), centre, w, degree)
@@ -83,35 +89,48 @@ def with_ramification(
     return None
 
 
+def _towers_to_try(base: BaseField, degree: int, below_places: list[int]) -> Iterator[Tower]:
+    """By rising discriminant; but early on come some that ramify fully at a place above 2.
+
+    From degree 8 on, 2 often cannot be inert (the exception in the theorem of Grunwald and Wang),
+    and the fields in which it ramifies enough stand far down the list.
+    """
+    towers = towers_by_discriminant(base, degree, lambda: None)
+    yield from islice(towers, FIRST_TOWERS_A_DEGREE * degree)
+    if degree % 4 == 0 and 2 in below_places:
+        nf = base_bnf(base)
+        wild = 4 * gcd(degree, 2**degree)
+        others = (prime for norm, prime in primes_by_norm(base) if norm % 2)
+        for other in [1, *islice(others, OTHER_RAMIFIED_PRIMES)]:
+            conductor = Ideal.from_pari(base, pari().idealmul(nf, wild, other))
+            yield from sorted(towers_of_conductor(base, degree, conductor))
+    yield from islice(towers, TRIED_TOWERS_A_DEGREE * degree)
+
+
 def _ideal_with_indices(
     local: CharacterInvariants, places: list[tuple[Gen, int]], real: int
 ) -> Gen | None:
-    """The least product of the unramified places whose elements can have these local indices."""
-    m = local.index
-    # The ramified and real places can cancel a sum of invariants of this order.
-    cancelled = 2 if real else 1
-    primes, choices = [], []
+    """The least product of the places whose elements can have these local indices."""
+    m, choices = local.index, []
     for prime, index in places:
-        if local.divides_conductor(prime):
-            if local.least_ramification_index(prime) % index:
-                return None
-            cancelled = lcm(cancelled, index)
-            continue
-        frobenius = local.frobenius(prime)
-        primes.append(prime)
-        choices.append([(k, k * frobenius) for k in range(m) if gcd(k * frobenius, m) * index == m])
-    norms = [int(pari().idealnorm(local.nf, prime)) for prime in primes]
+        of_uniformiser, from_units = local.invariants_possible_at(prime)
+        least_power = {}
+        for power, shift in product(reversed(range(m)), range(0, m, m // from_units)):
+            least_power[(power * of_uniformiser + shift) % m] = power
+        choices.append([(k, v) for v, k in least_power.items() if gcd(v, m) * index == m])
+    # The invariants sum to zero, and each real place adds a half.
     exponents = [
-        [k for k, _ in chosen]
+        [power for power, _ in chosen]
         for chosen in product(*choices)
-        if sum(invariant for _, invariant in chosen) * cancelled % m == 0
+        if (sum(invariant for _, invariant in chosen) + real * (m // 2)) % m == 0
     ]
     if not exponents:
         return None
-    least = min(exponents, key=lambda powers: prod(map(pow, norms, powers)))
-    return pari().idealhnf(
-        local.nf, pari().idealfactorback(local.nf, primes, least) if primes else 1
-    )
+    primes = [prime for prime, _ in places]
+    norms = [int(pari().idealnorm(local.nf, prime)) for prime in primes]
+    least = min(exponents, key=lambda powers: (prod(map(pow, norms, powers)), powers))
+    ideal = pari().idealfactorback(local.nf, primes, least) if primes else 1
+    return pari().idealhnf(local.nf, ideal)
 
 
 def _first_in(

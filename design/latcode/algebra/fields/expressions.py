@@ -81,7 +81,7 @@ def format_over_centre(coefficients: Sequence[fmpq_poly]) -> str:
     """
     text = ""
     for power, coefficient in reversed(list(enumerate(coefficients))):
-        if coefficient == 0:
+        if coefficient.is_zero():
             continue
         is_negative = coefficient.leading_coefficient() < 0
         if power == 0:

@@ -117,7 +117,7 @@ class Generators:
             factors = fmpz(norm).factor()
             if len(factors) > 1:
                 continue
-            p, degree = map(int, factors[0])
+            p, degree = int(factors[0][0]), int(factors[0][1])
             for prime in pari().idealprimedec(self.bnf, p, degree):
                 if prime.pr_get_f() == degree:
                     self._primes.append(_Prime(norm, prime, self._class_of(prime)))

@@ -133,7 +133,7 @@ def _short_generator(field: NumberField) -> tuple[Element, fmpq_poly]:
             candidate += element
             # It is an algebraic integer, so the balls around the coefficients fix them.
             polynomial = acb_poly.from_roots(_values(candidate, roots)).unique_fmpz_poly()
-            if polynomial is not None and polynomial.gcd(polynomial.derivative()) == 1:
+            if polynomial is not None and polynomial.gcd(polynomial.derivative()).degree() == 0:
                 return candidate, fmpq_poly(polynomial)
     return X, field.polynomial
 

@@ -1,9 +1,11 @@
 """Full Z-lattices in a cyclic algebra, such as its orders."""
 
+from collections import defaultdict
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
-from typing import Literal, TypeAlias
+from math import prod
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 from flint import fmpq, fmpq_mat, fmpq_poly
@@ -16,6 +18,13 @@ from latcode.algebra.pari import maximal_order
 
 AlgebraElement: TypeAlias = tuple[Element, ...]
 LatticeKind: TypeAlias = Literal["natural", "maximal", "ideal", "lattice"]
+
+
+class Layer(NamedTuple):
+    """Some of a lattice's elements, by their positions, with a row of coordinates for each."""
+
+    positions: list[int]
+    rows: fmpq_mat
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,21 +45,55 @@ class AlgebraLattice:
         return coordinates(self.algebra, self.elements)
 
     @cached_property
+    def by_layer(self) -> list[Layer] | None:
+        """If each element lies in one of the layers e^j·L, as those of a natural order do.
+
+        The coordinates are then block diagonal, and each block can be treated alone.
+        """
+        field, members = self.algebra.field, defaultdict(list)
+        for position, element in enumerate(self.elements):
+            used = [j for j, part in enumerate(element) if part != ZERO]
+            if len(used) != 1:
+                return None
+            members[used[0]].append(position)
+        if any(len(members[j]) != field.degree for j in range(self.algebra.degree)):
+            return None
+        return [
+            Layer(positions, field.coordinates([self.elements[k][j] for k in positions]))
+            for j, positions in sorted(members.items())
+        ]
+
+    @cached_property
     def discriminant_norm(self) -> Fraction:
         """|N disc(Λ/O_F)|, from the natural order's and the index."""
-        return (
-            natural_discriminant_norm(self.algebra) * covolume(self.algebra, self.coordinates) ** 2
-        )
+        if self.by_layer is None:
+            index = covolume(self.algebra, self.coordinates)
+        else:
+            integers = self.algebra.field.coordinates(integral_basis(self.algebra.field)).det()
+            indices = (as_fraction(layer.rows.det() / integers) for layer in self.by_layer)
+            index = prod(indices, start=Fraction(1))
+        return natural_discriminant_norm(self.algebra) * index**2
 
     def combine(self, coefficients: list[list[int]]) -> tuple[AlgebraElement, ...]:
         return from_coordinates(self.algebra, fmpq_mat(coefficients) * self.coordinates)
 
     def solve(self, element: AlgebraElement) -> list[int] | None:
         """The element's coefficients in this basis, or None if it lies outside the lattice."""
-        target = coordinates(self.algebra, (element,))
-        solution = self.coordinates.transpose().solve(target.transpose())
-        numerators, denominator = solution.numer_denom()
-        return [int(c) for c in numerators.entries()] if denominator == 1 else None
+        if self.by_layer is None:
+            whole = Layer(list(range(len(self.elements))), self.coordinates)
+            systems = [(whole, coordinates(self.algebra, (element,)))]
+        else:
+            targets = (self.algebra.field.coordinates([part]) for part in element)
+            systems = list(zip(self.by_layer, targets, strict=True))
+        coefficients = [0] * len(self.elements)
+        for layer, target in systems:
+            solution = layer.rows.transpose().solve(target.transpose())
+            numerators, denominator = solution.numer_denom()
+            if denominator != 1:
+                return None
+            for position, numerator in zip(layer.positions, numerators.entries(), strict=True):
+                coefficients[position] = int(numerator)
+        return coefficients
 
     def is_ring(self) -> bool:
         return self.solve(monomial(self.algebra, 0)) is not None and self._is_closed()

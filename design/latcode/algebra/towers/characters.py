@@ -108,7 +108,7 @@ def towers_by_discriminant(
                 return
             conductor = Ideal.from_pari(base, ideal)
             if conductor <= conductor.conjugate(base):
-                for tower in _towers_of_conductor(base, degree, conductor):
+                for tower in towers_of_conductor(base, degree, conductor):
                     heapq.heappush(waiting, tower)
         yield from release(high + 1)
         if degree == 1:
@@ -119,7 +119,7 @@ def towers_by_discriminant(
 
 
 def character_of(base: BaseField, degree: int, tower: Tower) -> Character:
-    return _towers_of_conductor(base, degree, tower.conductor)[tower]
+    return towers_of_conductor(base, degree, tower.conductor)[tower]
 
 
 def tower_named(
@@ -128,14 +128,14 @@ def tower_named(
     """From the conductor's Hermite form and the character's values, as records hold them."""
     a, b, c = conductor
     if 0 < a * c <= LARGEST_NAMED_CONDUCTOR:
-        for tower in _towers_of_conductor(base, degree, Ideal(a * c, a, b, c)):
+        for tower in towers_of_conductor(base, degree, Ideal(a * c, a, b, c)):
             if tower.values == values:
                 return tower
     raise InputError(f"no character of order {degree} has this conductor and these values")
 
 
 @lru_cache(maxsize=1024)
-def _towers_of_conductor(base: BaseField, degree: int, conductor: Ideal) -> dict[Tower, Character]:
+def towers_of_conductor(base: BaseField, degree: int, conductor: Ideal) -> dict[Tower, Character]:
     bnf = base_bnf(base)
     bnr = pari().bnrinit(bnf, [conductor.to_pari(base), [1] * (2 - base.degree)])
     if not (characters := list(characters_of_order(base, degree, bnr))):

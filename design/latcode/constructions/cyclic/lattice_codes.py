@@ -3,12 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
-from functools import lru_cache
 
 from flint import fmpq_poly
 
 from latcode.algebra.algebras.cyclic_algebra import CyclicAlgebra
-from latcode.algebra.algebras.description import Description
 from latcode.algebra.fields.base_field import BaseField
 from latcode.algebra.fields.expressions import format_polynomial, parse_polynomial
 from latcode.algebra.fields.number_field import Element, NumberField
@@ -120,11 +118,6 @@ def algebra_from(record: CyclicRecord) -> CyclicAlgebra:
     )
     algebra.check()
     return algebra
-
-
-@lru_cache(maxsize=8)
-def description_of(record: CyclicRecord) -> Description:
-    return algebra_from(record).description
 
 
 def from_record(label: str, record: CyclicRecord) -> ExactCode:

@@ -39,7 +39,8 @@ def iterated_code(
 ) -> IteratedCode:
     """The code of [[X, θ·τ(Y)], [Y, τ(X)]], balanced, in each block of a cyclic algebra's code.
 
-    `tau` is "sigma", "identity" or the image of x, by default the involution in Gal(L/K). Without
+    `tau` is "sigma", "identity" or the image of the x in the code's `construction`, which generates
+    L over Q. By default it is the involution in Gal(L/K). Without
     `theta`, the least integer of the base field is taken that provably keeps full diversity. If
     diversity is lost, the error gives a singular codeword; if that is undecided, the code says so.
     """

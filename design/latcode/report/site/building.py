@@ -11,6 +11,7 @@ from typing import Any
 
 import jinja2
 
+from latcode.algebra.fields.base_field import BaseField
 from latcode.catalog.entry import Entry
 from latcode.catalog.literature.papers import paper_of
 from latcode.catalog.query import least_rx
@@ -198,6 +199,7 @@ def _environment() -> jinja2.Environment:
     ]
     environment.globals |= {helper.__name__: helper for helper in helpers}
     environment.globals |= {"version": __version__, "CURVE_HEADINGS": curves.HEADINGS}
+    environment.globals["base_name"] = lambda base: BaseField.parse(base).name
     return environment
 
 

@@ -12,29 +12,34 @@ from latcode.properties.numeric_basis import Basis
 
 COLOURS = 6
 LARGEST_NUMBERED = 40
-_TERM = re.compile(r"([-+]?)(?:(\d+)(?:/(\d+))?\*?)?(?:([xyz])(?:\^(\d+))?)?")
+_TERM = re.compile(r"([-+]?)(\(?)(?:(\d+)(?:/(\d+))?\*?)?((?:[txyz](?:\^\d+)?|[*)])*)")
 
 
 @dataclass(frozen=True)
 class Term:
+    """`factors` are letters with their powers, or a closing bracket."""
+
     sign: str
+    opens_bracket: bool
     numerator: str | None
     denominator: str | None
-    variable: str | None
-    power: str | None
+    factors: list[tuple[str, str]]
 
 
 def terms_of(polynomial: str) -> list[Term]:
     """Empty if it is not spelled as entries spell it.
 
-    >>> terms_of("x^2 - 1/2*x")[1]
-    Term(sign='−', numerator='1', denominator='2', variable='x', power=None)
+    >>> terms_of("x^2 - (y + 1/2)*x")[2].factors
+    [(')', ''), ('x', '')]
     """
-    parts = [
-        _TERM.fullmatch(part) for part in re.findall(r"[-+]?[^-+]+", polynomial.replace(" ", ""))
-    ]
-    terms = [Term(m[1].replace("-", "−"), m[2], m[3], m[4], m[5]) for m in parts if m]
-    return terms if len(terms) == len(parts) else []
+    terms = []
+    for part in re.findall(r"[-+]?[^-+]+", polynomial.replace(" ", "")):
+        if not (match := _TERM.fullmatch(part)):
+            return []
+        sign, bracket, numerator, denominator, rest = match.groups()
+        factors = re.findall(r"([txyz)])(?:\^(\d+))?", rest)
+        terms.append(Term(sign.replace("-", "−"), bool(bracket), numerator, denominator, factors))
+    return terms
 
 
 def short_number(value: complex) -> str:

@@ -75,11 +75,10 @@ def _record(summary: Summary) -> dict[str, Any]:
 
 
 def _algebra(entry: Entry) -> AlgebraRow | str:
-    from latcode.constructions.cyclic.lattice_codes import description_of
-
     record, figures = entry.construction, entry.figures.algebra
     if not isinstance(record, CyclicRecord) or figures is None or figures.rx == 1:
         return entry.label
     found = figures.discriminant_norm and factored(figures.discriminant_norm)
-    base, algebra = BaseField.parse(record.base), description_of(record)
+    base, algebra = BaseField.parse(record.base), entry.described_algebra()
+    assert algebra is not None
     return AlgebraRow(entry.label, base, entry.figures.tx, figures.rx, record.order, found, algebra)

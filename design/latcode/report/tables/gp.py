@@ -12,27 +12,58 @@ _OPENING = r"""\\ Written by latcode. Run it with: gp -q FILE < /dev/null
 \\ Each row is [label, disc F, tx, degree m, kind of lattice, D, K, L, sigma, gamma].
 \\ K = Q(y) and L = K(x) are given by polynomials, and sigma by the image of x.
 \\ The algebra has e^m = gamma and l*e = e*sigma(l). D is 0 for a lattice that is no order.
+default(debugmem, 0);
 default(parisizemax, 2^31);
 """
 _FUNCTIONS = rf"""
-\\ The cyclic algebra of a row, for algisdivision, alghassef, algmul and the like.
+\\ The cyclic algebra of a row, for algmul, algnorm and the like.
 {{algebra_of(row) =
   my(K = nfinit(row[7]));
   alginit(rnfinit(K, row[8]), [row[9], nfalgtobasis(K, row[10])], , 0);}}
 
-\\ The norm of the discriminant, over the integers of F, of the row's order in the algebra A.
-{{discriminant_of(row, A) =
-  my(K = algcenter(A), m = row[4], D = abs(K.disc)^(m^2) / abs(row[2])^(row[3] * m));
+\\ The order of an ideal's class in the Galois group, which is the ray class group modulo H.
+{{artin_order(bnr, H, ideal) =
+  if(#H == 0, return(1));
+  matdet(H) / matdet(mathnf(concat(H, bnrisprincipal(bnr, ideal, 0))));}}
+
+\\ Pairs of a place's norm (1 if it is real) and the local index there, by class field theory.
+\\ alghassei is not used, since in PARI 2.15 it misses the real place of Q(zeta_9) over Q.
+{{local_indices(row) =
+  my(K = bnfinit(row[7], 1), g = row[10], found = List());
+  my([conductor, bnr, H] = rnfconductor(K, row[8]), ramified = idealfactor(K, conductor[1]));
+  for(k = 1, K.r1, if(conductor[2][k] && nfeltsign(K, g, k) < 0, listput(found, [1, 2])));
+  foreach(idealfactor(K, idealmul(K, g, conductor[1]))[, 1], P,
+    my(v = nfeltval(K, g, P), ideal = idealpow(K, P, v));
+    my(at = select(Q -> idealval(K, P, Q), ramified[, 1], 1));
+    if(#at,
+      \\ A positive b that is close to gamma at P, and close to 1 at the other ramified primes.
+      my(modulus = ramified, targets = vector(#ramified~, k, if(k == at[1], g, 1)));
+      modulus[at[1], 2] += v;
+      my(b = idealchinese(K, if(K.r1, [modulus, vector(K.r1, k, 1)], modulus), targets));
+      ideal = idealdiv(K, b, ideal));
+    listput(found, [idealnorm(K, P), artin_order(bnr, H, ideal)]));
+  Vec(found);}}
+
+\\ The norm of the discriminant of the row's order over the integers of F.
+{{discriminant_of(row, indices) =
+  my(K = nfinit(row[7]), m = row[4], D = abs(K.disc)^(m^2) / abs(row[2])^(row[3] * m));
   if(row[5] == "natural",
-    D *= idealnorm(K, rnfdisc(K, row[8])[1])^m * abs(nfeltnorm(K, row[10]))^(m^2 - m),
-    my([places, invariants] = alghassef(A));
-    for(k = 1, #places, D *= idealnorm(K, places[k])^(m^2 - m * gcd(invariants[k], m))));
-  D;}}
+    D * idealnorm(K, rnfdisc(K, row[8])[1])^m * abs(nfeltnorm(K, row[10]))^(m^2 - m),
+    D * vecprod([place[1]^(m^2 - m^2 / place[2]) | place <- indices]));}}
+
+\\ Whether sigma is an automorphism of L over K whose order is the degree of L.
+{{is_cyclic(row) =
+  my(L = row[8] * Mod(1, row[7]), image = Mod(x, L), order = 0);
+  if(poldegree(L) != row[4] || #nffactor(row[7], row[8])~ > 1, return(0));
+  if(subst(L, x, Mod(row[9], L)) != 0, return(0));
+  until(image == x, image = subst(lift(image), x, Mod(row[9], L)); order++);
+  order == row[4];}}
 
 \\ Whether the row's algebra is a division algebra, and its order has the discriminant D.
 {{confirm(row) =
-  my(A = algebra_of(row));
-  algisdivision(A) && (row[6] == 0 || discriminant_of(row, A) == row[6]);}}
+  if(!is_cyclic(row), return(0));
+  my(indices = local_indices(row), index = lcm([place[2] | place <- indices]));
+  index == row[4] && (row[6] == 0 || discriminant_of(row, indices) == row[6]);}}
 
 {{confirm_up_to(antennas) =
   my(chosen = select(row -> row[3] <= antennas, rows), confirmed = 0);
@@ -42,7 +73,7 @@ _FUNCTIONS = rf"""
     confirmed += holds);
   print(confirmed, " of ", #chosen, " rows up to ", antennas, " antennas are confirmed.");}}
 
-\\ Larger algebras can take minutes each.
+\\ The class groups of larger centres take longer.
 confirm_up_to({LARGEST_CONFIRMED_AT_ONCE});
 """
 

@@ -8,7 +8,7 @@ from typing import Literal
 
 # A float cannot break across pages, so a long table becomes several. These are cautious guesses
 # of what a page holds in small type.
-LINES_A_FLOAT = 50
+LINES_A_FLOAT = 58
 CHARACTERS_A_LINE = 125
 FLOATS_IN_A_ROW = 12
 
@@ -142,7 +142,8 @@ def _formula(text: str) -> str:
 
 
 def _words(text: str) -> str:
-    return "".join(_ESCAPES.get(c, c if c.isascii() and c.isprintable() else "?") for c in text)
+    escaped = "".join(_ESCAPES.get(c, c if c.isascii() and c.isprintable() else "?") for c in text)
+    return escaped.replace("$\\surd$$-$d", "$\\sqrt{-d}$")
 
 
 def _with_powers_of_ten(text: str) -> str:

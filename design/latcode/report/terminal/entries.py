@@ -92,12 +92,12 @@ def entry_facts(entry: Entry) -> Facts:
         facts += [fact for fact in (*told, ("reference", paper.reference)) if fact[1]]
     record, coset = entry.construction, entry.figures.coset
     if isinstance(record, CyclicRecord) and entry.figures.algebra:
-        facts += _algebra_facts(record, entry.figures.algebra, centre_letter(entry, record))
+        facts += _algebra_facts(entry, record, entry.figures.algebra)
     if isinstance(record, IteratedRecord):
         facts += [
-            ("inner L", f"Q[x]/({record.inner.polynomial}), over {record.inner.base}"),
-            ("inner K, γ", f"Q[y]/({record.inner.centre_polynomial}), {record.inner.gamma}"),
-            ("iterated with", f"τ(x) = {record.tau} and θ = {record.theta}"),
+            ("inner algebra", f"over {record.inner.base}"),
+            *_tower_facts(entry, record.inner),
+            ("iterated with", f"τ(t) = {record.tau.replace('x', 't')} and θ = {record.theta}"),
         ]
     if isinstance(record, DerivedRecord):
         facts += [
@@ -270,9 +270,7 @@ def symbols(group: Sequence[int]) -> str:
     )
 
 
-def _algebra_facts(record: CyclicRecord, algebra: AlgebraFigures, letter: str) -> Facts:
-    from latcode.constructions.cyclic.lattice_codes import description_of
-
+def _algebra_facts(entry: Entry, record: CyclicRecord, algebra: AlgebraFigures) -> Facts:
     invariants = ", ".join(f"{i.value} at {i.place}" for i in algebra.hasse_invariants)
     kind = {
         "natural": "the natural order",
@@ -286,7 +284,7 @@ def _algebra_facts(record: CyclicRecord, algebra: AlgebraFigures, letter: str) -
             f"{kind[record.order]} in a division algebra of degree {algebra.rx}, "
             f"over {record.base}",
         ),
-        *tower_facts(description_of(record), algebra.rx, letter),
+        *_tower_facts(entry, record),
         ("Hasse invariants", invariants or "none"),
     ]
     if algebra.discriminant_norm and algebra.maximal_order_index and algebra.centre_bound:
@@ -299,6 +297,17 @@ def _algebra_facts(record: CyclicRecord, algebra: AlgebraFigures, letter: str) -
                 f"this order loses {number(algebra.bound_gap_db, 3)} dB to it",
             ),
         ]
+    return facts
+
+
+def _tower_facts(entry: Entry, record: CyclicRecord) -> Facts:
+    """The entry's file has L by one polynomial over Q, in which its basis is written."""
+    degree, described = len(record.basis[0]), entry.described_algebra()
+    assert described is not None
+    letter = centre_letter(entry, record) if record is entry.construction else "y"
+    facts = tower_facts(described, degree, letter)
+    if degree > 1:
+        facts.append(("L over Q", f"Q[t]/({record.polynomial.replace('x', 't')})"))
     return facts
 
 

@@ -59,10 +59,11 @@ def answer_of(sweep: Sweep, choice: BaseChoice) -> Answer:
         algebra = within(limit, _algebra, question, tower, norm)
         optima.append(_optimum(question, tower, norm, algebra, certificate, bound))
     if _needs_a_stopgap(sweep):
-        assert isinstance(tower := sweep.first_tower, Tower)
-        bound = tasks.discriminant_norm(question, tower, 1)
-        if stopgap := within(limit, _any_algebra, question, tower):
-            optima.append(_optimum(question, tower, *stopgap, None, bound))
+        first = sweep.first_tower
+        assert first is not None
+        bound = tasks.discriminant_norm(question, first, 1)
+        if stopgap := within(limit, _any_algebra, question, first):
+            optima.append(_optimum(question, first, *stopgap, None, bound))
     for optimum in optima:
         check_optimum(optimum)
     return Answer(
@@ -116,15 +117,19 @@ def _algebra(question: Question, tower: Candidate, norm: int) -> _Algebra:
             return described, indices
     elif not has_polynomial:
         assert isinstance(tower, Tower)
-        search = tasks.non_norms(question, tower)
-        assert search is not None and (least := search.least(norm)) is not None
-        gamma = min(search.generators.most_balanced(least[1]), key=simplicity)
-        return _by_character(
-            tower, search.local, gamma, name_of_class_field(search.local.character)
-        )
+        return _with_least_gamma(question, tower, norm)
     algebra = tasks.algebra_of(question, tower, norm)
     indices = sorted((i.prime_norm, i.value.denominator) for i in algebra.hasse_invariants)
     return algebra.description, indices
+
+
+def _with_least_gamma(question: Question, tower: Tower, norm: int) -> _Algebra:
+    search = tasks.non_norms(question, tower)
+    assert search is not None
+    least = search.least(norm)
+    assert least is not None
+    gamma = min(search.generators.most_balanced(least[1]), key=simplicity)
+    return _by_character(tower, search.local, gamma, name_of_class_field(search.local.character))
 
 
 def _with_least_ramification(question: Question, tower: Tower, has_polynomial: bool) -> _Algebra:

@@ -1,4 +1,4 @@
-"""What a search ends in, apart from any code. Reading these records needs neither FLINT nor PARI."""
+"""What a search ends in, apart from any code. These records need neither FLINT nor PARI."""
 
 from decimal import Context, Decimal
 from functools import cache

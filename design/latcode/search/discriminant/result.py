@@ -164,7 +164,8 @@ def result_of(answer: Answer) -> SearchResult:
 
 def construct(result: SearchResult, spec: Spec) -> SearchResult:
     """The result with the code of each optimum, whose label then names that code."""
-    question, built = result.question, []
+    question = result.question
+    built: list[tuple[ExactCode, Optimum]] = []
     for optimum in result.optima:
         assert optimum.certificate is not None
         code = tasks.build(question, *tasks.chosen_in(optimum.certificate))

@@ -85,7 +85,9 @@ class Question(Record):
     def code_limit(self) -> str | None:
         """Why no code is built for it, if none is."""
         if self.tx > MAXIMUM_BUILT_TX:
-            return f"tx = {self.tx} is past the limit of {MAXIMUM_BUILT_TX} for building a code"
+            return (
+                f"tx = {self.tx} is past the limit for a code (the largest is {MAXIMUM_BUILT_TX})"
+            )
         if self.order == "maximal" and self.rank > MAXIMUM_MAXIMAL_RANK:
             return (
                 f"rank {self.rank} is past the limit of {MAXIMUM_MAXIMAL_RANK} for building "

@@ -159,7 +159,7 @@ def _least_ramification(question: Question, tower: Tower, ceiling: int | None) -
     norms = ramification.least_norms_in_class_field(character(question, tower), wanted)
     usable = not (tower.totally_complex or question.no_real_ramification)
     real_places = question.tower_degree if usable else 0
-    best = ramification.least_ramification(tuple(norms), real_places, m)
+    best = ramification.least_ramification(norms, real_places, m)
     norm = ramification.discriminant_of(best.finite, m)
     within = ceiling is None or norm <= ceiling
     return Verdict(norm=norm if within else None, ceiling=ceiling, certified=True)

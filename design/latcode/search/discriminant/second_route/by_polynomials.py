@@ -18,9 +18,9 @@ from latcode.algebra.fields.listing import ListedField, extensions_of
 from latcode.algebra.fields.number_field import Element, NumberField
 from latcode.algebra.fields.presentation import cyclic_generator, upper_generator
 from latcode.algebra.pari import Gen, maximal_order, pari, roots_in
-from latcode.runtime.errors import TooLargeError, VerificationError
+from latcode.runtime.errors import OutOfReachError, VerificationError
 from latcode.search.discriminant.certificate import Certificate
-from latcode.search.discriminant.spec import Question, make_spec
+from latcode.search.discriminant.spec import Question
 
 LARGEST_CONDUCTOR = 1000
 # By the degree over an imaginary quadratic base, the greatest |d| up to which fields are listed.
@@ -29,16 +29,9 @@ LARGEST_DISCRIMINANTS = {2: 10**5, 3: 3 * 10**6, 4: 4 * 10**7}
 GROUPS = {2: 1, 4: 5}
 
 
-class OutOfReachError(TooLargeError):
-    """The second route can neither confirm nor refute this certificate."""
-
-
-def recheck(certificate: Certificate, found: int) -> str:
+def recheck(question: Question, certificate: Certificate, found: int) -> str:
     """What was confirmed for a code with D = `found`."""
-    question = make_spec(certificate.question.model_dump()).question
     m = question.rx
-    if question.filters or not certificate.optimal:
-        raise OutOfReachError("only a complete search without filters has a second route")
     power = m if question.order == "natural" else m * m
     scale = abs(question.base_field.discriminant) ** question.tower_degree
     # Over a totally complex centre two primes ramify, each of norm 2 or more.
@@ -52,7 +45,7 @@ def recheck(certificate: Certificate, found: int) -> str:
     least = [
         norm**power * rest
         for field, norm in zip(fields, norms, strict=True)
-        if (rest := _least_rest(question, field.field, found // norm**power))
+        if (rest := least_rest(question, field.field, found // norm**power))
     ]
     if not sum(d < found for d in least) < certificate.position <= sum(d <= found for d in least):
         raise VerificationError(
@@ -62,7 +55,7 @@ def recheck(certificate: Certificate, found: int) -> str:
     return f"a second route builds {built}, and finds the same optimum"
 
 
-def _least_rest(question: Question, field: NumberField, limit: int) -> int | None:
+def least_rest(question: Question, field: NumberField, limit: int) -> int | None:
     """The least factor that γ or the algebra adds to D, or None if it passes the limit."""
     base, m = question.base_field, question.rx
     if m == 1:

@@ -1,0 +1,1 @@
+"""A second opinion on a certificate, for `verify --independent`. Read `recheck.py` first."""
