@@ -11,7 +11,6 @@ from latcode.catalog.verification import verify_entry
 from latcode.codes.code import Code
 from latcode.constructions.rebuilding import build
 from latcode.report.tables.optima import OptimumTable
-from latcode.runtime.checkpoints import keeping_checkpoints
 from latcode.runtime.files import Source
 from latcode.runtime.notes import note
 from latcode.runtime.workers import Workers
@@ -67,7 +66,7 @@ def run_table(
     if catalog is not None and not specs[0].no_code:
         catalog.check_writable()
     search = TableSearch(specs, checkpoint)
-    with keeping_checkpoints(), Workers(specs[0].jobs or 1, specs[0].scheduler, True) as workers:
+    with Workers(specs[0].jobs or 1, specs[0].scheduler, pari=True) as workers:
         answers = search.run(workers, lambda done, total: report("searched", done, total))
         cells = [_Built(result_of(answer)) for answer in answers]
         if show:
@@ -88,7 +87,7 @@ def run_table(
                 kept = [store_verified(catalog, e) if catalog else e for e in outcome.entries]
                 cells[k] = replace(outcome, entries=tuple(kept[-len(answers[k].optima) :]))
             report("built", done, len(wanted))
-        search.discard()
+    search.discard()
     return _table(answers, cells)
 
 

@@ -18,7 +18,7 @@ from latcode.algebra.towers.class_field import class_field, name_of_class_field
         ("x^2 + x + 1", "Q(√−3)"),
         ("x^4 - x^2 + 1", "Q(ζ₁₂)"),
         ("x^4 + 3*x^2 + 1", "Q(i, √5)"),
-        ("x^4 - 10*x^2 + 1", "Q(√2, √3)"),
+        ("x^4 - 14*x^2 + 9", "Q(√2, √5)"),
         ("x^3 - 7*x + 7", "Q(ζ₇)⁺"),
         ("x^6 + 5*x^4 + 6*x^2 + 1", "Q(i)·Q(ζ₇)⁺"),
         # These have no name, though the third ramifies at 3 alone, as Q(ζ₉)⁺ does.

@@ -3,7 +3,7 @@ from itertools import islice
 import pytest
 
 import latcode
-from latcode.algebra.algebras.non_norms import NonNorms
+from latcode.algebra.algebras.non_norms import NonNorms, non_norms_of
 from latcode.search.discriminant import tasks
 from latcode.search.discriminant.second_route import by_polynomials
 from latcode.search.discriminant.second_route.recheck import recheck
@@ -40,7 +40,7 @@ def test_residues_confirm_the_optimum_and_nothing_above_it(base):
 
 
 def test_what_is_out_of_reach_is_not_called_confirmed(run):
-    outcome = run("verify", "all-6x2-max", "--independent")
+    outcome = run("verify", "qm43-14x7-nat", "--independent")
     assert (outcome.status, "skipped independent search" in outcome.out) == (0, True)
 
 
@@ -53,6 +53,8 @@ def test_a_sweep_that_loses_a_field_passes_its_replay_but_not_this(monkeypatch, 
 
 def test_a_sweep_that_overlooks_a_gamma_passes_its_replay_but_not_this(monkeypatch, own_catalog):
     honest = NonNorms._valid_generators
+    # A tower remembers its least γ, so these are made afresh.
+    monkeypatch.setattr(tasks, "non_norms_of", non_norms_of.__wrapped__)
 
     def overlooking(search, ideal):
         return None if search.local.character.discriminant_norm() == 9 else honest(search, ideal)

@@ -8,8 +8,8 @@ from typing import Literal
 
 # A float cannot break across pages, so a long table becomes several. These are cautious guesses
 # of what a page holds in small type.
-LINES_A_FLOAT = 58
-CHARACTERS_A_LINE = 125
+LINES_A_FLOAT = 54
+CHARACTERS_A_LINE = 115
 FLOATS_IN_A_ROW = 12
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
