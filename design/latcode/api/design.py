@@ -19,6 +19,7 @@ from latcode.catalog.verification import verify_entry
 from latcode.codes.code import Code, ExactCode
 from latcode.constructions.derived import derived_code
 from latcode.report.choices import Choice, Choices, verdict
+from latcode.report.rankings import ranked_or_named
 from latcode.runtime.checkpoints import Checkpoint, checkpoint_file
 from latcode.runtime.errors import InputError, suggesting_names, whole_number
 from latcode.runtime.files import Source
@@ -221,6 +222,7 @@ def _finals(
     by_label, deadline = {s["label"]: s for s in summaries}, time.monotonic() + (seconds or 0)
     kinds, choices = [bool(scored.candidate.setup.pam) for _, scored in entrants], []
     main = {0, *(kinds.index(kind, 1) for kind in set(kinds[1:]))}
+    measured = set()
     for done, k in enumerate(sorted(range(len(entrants)), key=lambda k: k not in main)):
         (code, scored), left = entrants[k], deadline - time.monotonic()
         if seconds is not None and left <= 0 and k not in main:
@@ -241,10 +243,14 @@ def _finals(
         )
         summary = by_label.get(code.label) or entry_of(code).summary()
         choices.append(Choice(summary, partial(load, code), curve, question.target, microseconds))
-    found = Choices(sorted((c for c in choices if c.needed), key=lambda c: c.snr_db or 0))
-    if entrants and not found:
-        raise InputError("the time limit left too few trials to measure any code; raise it")
-    return found
+        measured.add(k)
+    if late := [code.label for k, (code, _) in enumerate(entrants) if k not in measured]:
+        note(f"The time ran out before these were measured: {', '.join(dict.fromkeys(late))}.")
+    if entrants and not any(choice.needed for choice in choices):
+        if seconds is not None:
+            raise InputError("the time limit left too few trials to measure any code; raise it")
+        raise InputError(f"no code could be measured down to {question.target:g}; raise the target")
+    return ranked_or_named(choices)
 
 
 def _nothing_fits(question: Question, tried: int) -> str:

@@ -12,9 +12,10 @@ from latcode.catalog.entry import Entry, entry_from
 from latcode.catalog.store import Catalog
 from latcode.codebooks.sizes import pam_of
 from latcode.report.saved import Saved
-from latcode.report.terminal.curves import describe_channel
+from latcode.report.terminal.curves import caveat, describe_channel
 from latcode.runtime.errors import InputError, real_number, suggesting_names, whole_number
 from latcode.runtime.files import Source, read_json
+from latcode.runtime.notes import note
 from latcode.simulation.curves import Curve, Setup
 from latcode.simulation.gains import DEFAULT_TARGET, needs
 from latcode.simulation.outage import OutageCurve
@@ -76,6 +77,9 @@ def gather(
             key = curve.digest, curve.setup
             curves[key] = curves.get(key, curve).merged_with(curve)
     merged, target = tuple(curves.values()), real_number("the target", target, 1e-15, 0.5)
+    for curve in merged:
+        if curve.is_unchecked:
+            note(f"{curve.code}: {caveat(curve)}")
     return Results(
         curves=merged,
         constructions=constructions,

@@ -88,7 +88,8 @@ class Results(Saved):
                 plan = Plan(
                     [p.snr_db for p in old], old[0].trials, None, None, jobs, None, None, None
                 )
-                for was, point in zip(old, error_curves([entrant], plan)[0].points, strict=True):
+                [again] = error_curves([entrant], plan, aimed=curve.aimed)
+                for was, point in zip(old, again.points, strict=True):
                     same = was.model_dump(include={"stopped_by", "ebn0_db"})
                     points.append(point.model_copy(update=same))
             curves.append(

@@ -39,7 +39,7 @@ Range = str | tuple[float | str, float | str]
 MOST_PARAMETERS, MOST_POINTS = 3, 20_000
 # The points on each axis, for one, two and three parameters.
 DEFAULT_POINTS = {"min-det": (201, 33, 11), "snr": (17, 7, 5)}
-SNR_DB = range(-10, 61)
+SNR_DB = range(-10, 101)
 
 
 @dataclass(frozen=True, repr=False)

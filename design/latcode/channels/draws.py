@@ -14,6 +14,7 @@ from latcode.runtime.kernels import inner, lean_kernel
 Floats = NDArray[np.float64]
 State = tuple[np.uint64, np.uint64, np.uint64, np.uint64]
 
+STEPS_OF_CHANCE = 1 << 24
 LAYERS = 256
 # Where the tail starts, and each layer's area, for that many layers.
 TAIL, AREA = 3.6541528853610088, 0.00492867323399
@@ -53,6 +54,10 @@ class Draws:
         values = np.empty(shape)
         _fill_normal(self.state, values.reshape(-1), 1.0)
         return values
+
+    def uniform(self, shape: tuple[int, ...]) -> Floats:
+        """Numbers strictly between 0 and 1."""
+        return (self.integers(STEPS_OF_CHANCE, shape) + 0.5) / STEPS_OF_CHANCE
 
     def integers(self, choices: int, shape: tuple[int, ...]) -> NDArray[np.int32]:
         values = np.empty(shape, dtype=np.int32)

@@ -79,13 +79,20 @@ class ShapedCodebook(Codebook):
         return np.asarray(points @ self.transform.astype(np.float64)).astype(np.int16)
 
     def labels(self, symbols: NDArray[Any]) -> Labels:
-        points = np.ascontiguousarray(symbols @ self.inverse)
-        is_near = ((points @ self.ball.energy) * points).sum(axis=1) <= self.ball.radius
-        is_word = is_near & (symbols % 2 == 1).all(axis=1)
-        labels = _labels(self.tables, points, is_word)
+        labels, is_word = self._looked_up(symbols)
         if not is_word.all():
             raise InputError(f"word {int(np.argmin(is_word))} is not in the codebook")
         return labels
+
+    def contains(self, symbols: NDArray[Any]) -> NDArray[np.bool_]:
+        """For each row of symbols, whether it is a word."""
+        return self._looked_up(symbols)[1]
+
+    def _looked_up(self, symbols: NDArray[Any]) -> tuple[Labels, NDArray[np.bool_]]:
+        points = np.ascontiguousarray(symbols @ self.inverse)
+        is_near = ((points @ self.ball.energy) * points).sum(axis=1) <= self.ball.radius
+        is_word = is_near & (symbols % 2 == 1).all(axis=1)
+        return _labels(self.tables, points, is_word), is_word
 
     def label_numbers(self, symbols: NDArray[Any]) -> NDArray[np.int64]:
         return unpacked(self.labels(symbols), int(self.bits))

@@ -53,6 +53,8 @@ class Choice:
     @cached_property
     def needed(self) -> Decibels | None:
         """The SNR for the target codeword error rate, with its interval."""
+        if self.curve and self.curve.is_unchecked and self.target < DEFAULT_TARGET:
+            return None
         found = self.curve and self.curve.snr_for(self.target)
         return Decibels.around(*found) if found else None
 
@@ -158,9 +160,17 @@ def verdict(choices: Sequence[Choice]) -> list[str]:
     with_qam = [c for c in published if c.pam][:1]
     for rival in with_qam + [c for c in published[:1] if c.bits]:
         if rival.needed and best.needed:
-            gain = rival.needed.less(best.needed)
-            lines.append(f"It gains {gain} dB on {rival.label} with {codebook_name(rival)}.")
+            name = f"{rival.label} with {codebook_name(rival)}"
+            lines.append(_comparison(rival.needed.less(best.needed), name))
     return lines
+
+
+def _comparison(gain: Decibels, rival: str) -> str:
+    if gain.low > 0:
+        return f"It gains {gain} dB on {rival}."
+    if gain.high < 0:
+        return f"It needs {Decibels.around(-gain.value, gain.reach)} dB more than {rival}."
+    return f"The measurement does not tell it from {rival}: the gain is {gain} dB."
 
 
 def answers(choices: Sequence[Choice]) -> list[tuple[str, Choices, list[str]]]:

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING
 from latcode.catalog.entry import Entry
 from latcode.catalog.query import Summary
 from latcode.catalog.store import Catalog
-from latcode.report.choices import Choice, Choices
+from latcode.report.choices import Choice, Choices, codebook_name
+from latcode.runtime.notes import note
 from latcode.search.design.question import Question
 
 if TYPE_CHECKING:
@@ -22,6 +23,7 @@ def measured_entries(summaries: Iterable[Summary], tx: int, store: Catalog) -> l
 
 
 def stored_choices(question: Question, entries: Iterable[Entry], store: Catalog) -> list[Choice]:
+    """Also those whose curves do not pass the target, or whose peaks are not known."""
     found = (
         Choice(entry.summary(), partial(load_code, entry.label, store), curve, question.target)
         for entry in entries
@@ -32,7 +34,7 @@ def stored_choices(question: Question, entries: Iterable[Entry], store: Catalog)
         # The others cannot be exported.
         and (not curve.setup.bits or (curve.setup.shaping == "even" and not curve.setup.pam))
     )
-    return [choice for choice in found if choice.needed and _is_within_limits(choice, question)]
+    return [choice for choice in found if is_within_limits(choice, question)]
 
 
 def is_answered(found: Iterable[Choice]) -> bool:
@@ -42,9 +44,26 @@ def is_answered(found: Iterable[Choice]) -> bool:
 
 def ranked(found: Iterable[Choice]) -> Choices:
     """Of several curves for one codebook, the most precise counts."""
-    by_precision = sorted(found, key=lambda choice: -choice.needed.reach if choice.needed else 0)
+    passing = [choice for choice in found if choice.needed]
+    by_precision = sorted(passing, key=lambda choice: -choice.needed.reach if choice.needed else 0)
     distinct = {(choice.label, choice.pam): choice for choice in by_precision}
     return Choices(sorted(distinct.values(), key=lambda choice: choice.snr_db or 0))
+
+
+def ranked_or_named(found: Sequence[Choice]) -> Choices:
+    """A remark names each codebook that cannot be ranked, and says where its curve ends."""
+    choices = ranked(found)
+    known = {(choice.label, choice.pam) for choice in choices}
+    for choice in {(c.label, c.pam): c for c in found if (c.label, c.pam) not in known}.values():
+        ends = (
+            [(p.cer.value, p.snr_db) for p in choice.curve.points if p.cer] if choice.curve else []
+        )
+        last = f"; its curve ends with {ends[-1][0]:.1e} at {ends[-1][1]:g} dB" if ends else ""
+        note(
+            f"{choice.label} with {codebook_name(choice)} is not ranked, since it could not be "
+            f"measured down to {choice.target:g}{last}."
+        )
+    return choices
 
 
 def stored_rankings(entries: Sequence[Entry], store: Catalog) -> Rankings:
@@ -57,7 +76,8 @@ def stored_rankings(entries: Sequence[Entry], store: Catalog) -> Rankings:
     }
     questions = (Question(tx=tx, rx=rx, bits_per_use=rate) for tx, rx, rate in sorted(asked))
     found = {question: stored_choices(question, entries, store) for question in questions}
-    return {question: ranked(some) for question, some in found.items() if is_answered(some)}
+    rankings = {question: ranked(some) for question, some in found.items()}
+    return {question: choices for question, choices in rankings.items() if is_answered(choices)}
 
 
 def load_code(label: str, store: Catalog) -> "Code":
@@ -66,10 +86,11 @@ def load_code(label: str, store: Catalog) -> "Code":
     return load(label, catalog=store.folder)
 
 
-def _is_within_limits(choice: Choice, question: Question) -> bool:
+def is_within_limits(choice: Choice, question: Question) -> bool:
+    """A peak that is not known yet breaks no limit."""
     peak = choice.papr_db
     return (
         not (question.qam_only and choice.bits)
         and choice.decoding_exponent <= (question.max_exponent or choice.decoding_exponent)
-        and (question.max_papr is None or (peak is not None and peak <= question.max_papr))
+        and (question.max_papr is None or peak is None or peak <= question.max_papr)
     )

@@ -1,16 +1,18 @@
 """What a simulation was asked and what it counted, as that is stored."""
 
-from itertools import pairwise
-from math import hypot, log, log10, prod, sqrt
+from math import log10, sqrt
 from operator import add
 from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
 from latcode.runtime.stored import NORMAL_QUANTILE, Record
+from latcode.simulation.crossing import crossing
 
 if TYPE_CHECKING:
     from numpy.typing import NDArray
+
+EXTREMES_KEPT = 32
 
 
 class Setup(Record):
@@ -88,6 +90,19 @@ class Weights(Record):
         return round(self.sums[point] ** 2 / self.squares[point]) if self.squares[point] else 0
 
 
+class Extremes(Record):
+    """The lowest thresholds of the trials at whose rivals nothing is aimed, in rising order, and
+    the lowest for each rank that is too low."""
+
+    lowest: tuple[float, ...] = ()
+    by_rank: dict[int, float] = Field(default_factory=dict)
+
+    def __add__(self, other: "Extremes") -> "Extremes":
+        pairs = sorted([*self.by_rank.items(), *other.by_rank.items()], reverse=True)
+        lowest = sorted(self.lowest + other.lowest)[:EXTREMES_KEPT]
+        return Extremes(lowest=tuple(lowest), by_rank=dict(pairs))
+
+
 class Counts(Record):
     """Sums over trials. The squares give the spread of the errors in a word."""
 
@@ -105,6 +120,7 @@ class Counts(Record):
     noise_energy: float = 0.0
     # From the threshold estimator: for words, symbols and bits.
     weights: tuple[Weights, ...] = ()
+    extremes: Extremes = Extremes()
 
     def __add__(self, other: "Counts") -> "Counts":
         sums = {name: value + getattr(other, name) for name, value in vars(self).items()}
@@ -126,7 +142,7 @@ class Point(Record):
     """Rates are null without trials, and that of bits also where the words have no labels.
 
     With the threshold estimator all points share their trials, and the errors are effective ones:
-    as many as counting would need for an estimate as good.
+    as many as counting would need for an estimate as good. Past its limit the rates are null.
     """
 
     snr_db: float
@@ -166,6 +182,9 @@ class Curve(Record):
     version: str = Field(description="of latcode")
     points: tuple[Point, ...]
     cost: Cost | None = Field(default=None, description="given by `design`")
+    aimed: bool = Field(
+        default=False, description="whether the threshold estimator aimed trials at weak pairs"
+    )
 
     @property
     def snr_db(self) -> "NDArray[Any]":
@@ -184,37 +203,31 @@ class Curve(Record):
     def ber(self) -> "NDArray[Any]":
         return _array([point.ber and point.ber.value for point in self.points])
 
+    @property
+    def is_unchecked(self) -> bool:
+        """Whether it is from the threshold estimator of 0.2.0, whose low rates can be too low."""
+        return self.setup.estimator == "threshold" and not self.aimed
+
     def merged_with(self, older: "Curve") -> "Curve":
-        """With one setup the longer run of a point contains the shorter, so only that is kept."""
-        by_length = sorted(older.points + self.points, key=lambda point: point.trials)
+        """With one setup the longer run of a point contains the shorter, so only that is kept.
+
+        A curve whose trials were aimed replaces one whose trials were not.
+        """
+        runs = [curve for curve in (older, self) if curve.aimed] or [older, self]
+        by_length = sorted(
+            (point for curve in runs for point in curve.points), key=lambda point: point.trials
+        )
         longest = {point.snr_db: point for point in by_length}
         points = tuple(longest[snr] for snr in sorted(longest))
-        return self.model_copy(update={"points": points, "cost": self.cost or older.cost})
+        return runs[-1].model_copy(update={"points": points, "cost": self.cost or older.cost})
 
     def snr_for(self, error_rate: float) -> tuple[float, float] | None:
         """Where the codeword error rate falls through this, and half the 95% interval, in dB.
 
-        It is interpolated in the logarithm between the two points around it; None without such. The
-        threshold estimator's curve is smooth, so there the next points give its bend too.
+        It is interpolated in the logarithm between the two points around it; None without such.
         """
         counted = [(p.snr_db, p.cer) for p in self.points if p.cer and p.cer.low > 0]
-        for k, ((start, above), (end, below)) in enumerate(pairwise(counted)):
-            if above.value >= error_rate > below.value:
-                fall = log(above.value / below.value)
-                share = log(above.value / error_rate) / fall
-                parts = (
-                    (1 - share) * log(above.high / above.low),
-                    share * log(below.high / below.low),
-                )
-                if self.setup.estimator == "count":
-                    return start + share * (end - start), hypot(*parts) / 2 / fall * (end - start)
-                near = {log(r.value / error_rate): snr for snr, r in counted[max(k - 1, 0) : k + 3]}
-                bent = sum(
-                    snr * prod(z / (z - y) for z in near if z != y) for y, snr in near.items()
-                )
-                found = bent if start <= bent <= end else start + share * (end - start)
-                return found, sum(parts) / 2 / fall * (end - start)
-        return None
+        return crossing(counted, error_rate, is_smooth=self.setup.estimator == "threshold")
 
     def rows(self) -> list[dict[str, Any]]:
         """A flat mapping for each point, with all that is needed to repeat it."""

@@ -22,7 +22,7 @@ from latcode.runtime.stored import NORMAL_QUANTILE, Record
 from latcode.simulation.curves import Rate, Setup, rate_of
 from latcode.simulation.gains import DEFAULT_TARGET, Decibels
 from latcode.simulation.link import channel_of
-from latcode.simulation.threshold import summed, weighted_rate
+from latcode.simulation.weights import summed, weighted_rate
 
 DEFAULT_SAMPLES = 50_000
 MAXIMUM_ENTRIES = 1 << 26

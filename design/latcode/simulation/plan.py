@@ -52,9 +52,9 @@ class Plan:
                 note(f"Resuming with {run.resumed} trials already made.")
             return run.measure(names, experiments)
 
-    def can_resume(self, keys: Sequence[str]) -> bool:
+    def can_resume(self, keys: Sequence[str], at_once: bool) -> bool:
         """Whether the checkpoint belongs to these experiments."""
-        file = checkpoint_file(self._machines[2], "simulation", self._request(keys, False))
+        file = checkpoint_file(self._machines[2], "simulation", self._request(keys, at_once))
         return (
             file is not None
             and file.is_file()

@@ -1,6 +1,7 @@
 """The error curves of codes on one channel."""
 
 from collections.abc import Sequence
+from functools import partial
 from math import isclose, log10
 
 from latcode.codes.code import Code
@@ -12,26 +13,33 @@ from latcode.simulation.curves import Curve, Point, Setup, decibels_a_bit, rate_
 from latcode.simulation.link import Link, channel_of
 from latcode.simulation.plan import Plan
 from latcode.simulation.settings import size_at_rate
-from latcode.simulation.threshold import ThresholdLink, weighted_rate
+from latcode.simulation.threshold import ThresholdLink
+from latcode.simulation.threshold_points import has_no_weak_pair, weighted_points
 from latcode.version import __version__
 
 
 def error_curves(
-    entrants: Sequence[tuple[Code, Setup]], plan: Plan, ebn0: bool = False
+    entrants: Sequence[tuple[Code, Setup]], plan: Plan, ebn0: bool = False, aimed: bool = True
 ) -> list[Curve]:
-    """All set-ups have one estimator. With `ebn0` the plan's points are values of Eb/N0."""
+    """All set-ups have one estimator. With `ebn0` the plan's points are values of Eb/N0.
+
+    Only the repetition of a stored curve whose trials were not `aimed` should do without that.
+    """
     digests = [digest(code.construction) for code, _ in entrants]
     at_once = entrants[0][1].estimator == "threshold"
 
-    def keys_of(entrants: Sequence[tuple[Code, Setup]]) -> list[str]:
+    def keys_of(entrants: Sequence[tuple[Code, Setup]], aimed: bool) -> list[str]:
         pairs = zip(digests, entrants, strict=True)
         axis = f"-{plan.snr_db}" * at_once + "-ebn0" * ebn0
-        return [f"{own}-{digest(s)}{axis}" for own, (_, s) in pairs]
+        rule = "-aimed" if aimed else ""
+        return [f"{own}{rule}-{digest(s)}{axis}" for own, (_, s) in pairs]
 
-    # A run that was begun under the shaping rule "first" goes on under it.
+    # A run that was begun under the shaping rule "first", or without aimed trials, goes on so.
     older = [(code, setup.model_copy(update={"shaping": "first"})) for code, setup in entrants]
-    entrants = older if plan.can_resume(keys_of(older)) else entrants
-    links, keys = [_link(code, setup, plan, ebn0) for code, setup in entrants], keys_of(entrants)
+    entrants = older if plan.can_resume(keys_of(older, False), at_once) else entrants
+    aimed = aimed and at_once and not plan.can_resume(keys_of(entrants, False), at_once)
+    links = [_link(code, setup, plan, ebn0, aimed) for code, setup in entrants]
+    keys = keys_of(entrants, aimed)
     rates = sorted({round(link.bit_rate, 9) for link in links})
     if len(rates) > 1 and not ebn0:
         note(
@@ -47,9 +55,10 @@ def error_curves(
             setup=setup,
             stopping=plan.stopping,
             version=__version__,
-            points=weighted_points(link, found[0], plan.snr_db)
-            if at_once
+            points=weighted_points(link, found[0], plan.snr_db, partial(has_no_weak_pair, code))
+            if isinstance(link, ThresholdLink)
             else tuple(_counted_point(link, outcome) for outcome in found),
+            aimed=aimed,
         )
         for (code, setup), own, link, found in zip(entrants, digests, links, outcomes, strict=True)
     ]
@@ -91,38 +100,12 @@ def direct_setup(code: Code, relayed: Code, setup: Setup) -> Setup:
     return Setup.model_validate(kept | size)
 
 
-def weighted_points(link: Link, outcome: Outcome, snr_db: Sequence[float]) -> tuple[Point, ...]:
-    counts, words, points = outcome.counts, link.words, []
-    for k, snr in enumerate(snr_db):
-        kinds = list(zip(counts.weights, (1, words.rank, int(words.bits)), strict=False))
-        rates = [weighted_rate(weights, k, counts.trials, size) for weights, size in kinds]
-        errors = [weights.errors(k) for weights, _ in kinds] or [0] * 3
-        cer, ser, ber = rates or (None, None, None)
-        points.append(
-            Point(
-                snr_db=snr,
-                trials=counts.trials,
-                errors=errors[0],
-                symbol_errors=errors[1],
-                bit_errors=errors[2] if words.has_labels else None,
-                cer=cer,
-                ser=ser,
-                ber=ber if words.has_labels else None,
-                mean_nodes=None,
-                max_nodes=None,
-                cut_short=counts.cut_short,
-                measured_snr_db=None,
-                stopped_by=outcome.ending,
-                seconds=outcome.seconds / len(snr_db),
-            )
-        )
-    return tuple(points)
-
-
-def _link(code: Code, setup: Setup, plan: Plan | None, ebn0: bool = False) -> Link:
+def _link(
+    code: Code, setup: Setup, plan: Plan | None, ebn0: bool = False, aimed: bool = True
+) -> Link:
     try:
         if plan is not None and setup.estimator == "threshold":
-            return ThresholdLink(code.basis, setup, plan.snr_db, ebn0=ebn0)
+            return ThresholdLink(code.basis, setup, plan.snr_db, ebn0=ebn0, aimed=aimed)
         return Link(code.basis, setup, ebn0)
     except InputError as error:
         raise InputError(f"{code.label}: {error}") from None

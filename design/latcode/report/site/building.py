@@ -181,6 +181,7 @@ def _environment() -> jinja2.Environment:
         answers,
         choice_row,
         citation,
+        curves.caveat,
         curves.curve_title,
         curves.describe_channel,
         curves.describe_setup,

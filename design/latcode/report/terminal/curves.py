@@ -76,7 +76,7 @@ def curve_table(curve: Curve) -> tuple[list[str], list[list[str]]]:
     rows = [point_row(point) for point in curve.points]
     shown = [k for k in range(len(HEADINGS)) if not rows or any(row[k] != "-" for row in rows)]
     headings = [HEADINGS[k] for k in shown]
-    if curve.setup.estimator == "threshold":
+    if curve.setup.estimator == "threshold" and "errors" in headings:
         headings[headings.index("errors")] = "worth errors"
     rows = [[row[k] for k in shown] for row in rows]
     if any(point.ebn0_db is not None for point in curve.points):
@@ -92,12 +92,27 @@ def curve_text(curve: Curve) -> str:
     ]
     if cut := sum(point.cut_short for point in curve.points):
         lines.append(f"The node budget cut {cut} words short; their decisions may not be ML.")
-    rough = [p.snr_db for p in curve.points if p.errors < FEWEST_EFFECTIVE_ERRORS]
-    if rough and curve.setup.estimator == "threshold":
-        lines.append(
-            f"At {rough[0]:g} dB a few trials carry the estimate; more trials will mend that."
-        )
+    lines += filter(None, [caveat(curve)])
     return wrapped("\n".join(lines))
+
+
+def caveat(curve: Curve) -> str:
+    """Where the threshold estimator's figures end, or may not hold."""
+    if curve.setup.estimator != "threshold":
+        return ""
+    if curve.is_unchecked:
+        return (
+            "The threshold estimator of latcode 0.2.0 measured this curve. Its lowest error rates "
+            "can be too low, so simulate it again."
+        )
+    if missing := [p.snr_db for p in curve.points if p.trials and not p.cer]:
+        return (
+            f"From {missing[0]:g} dB on there is no figure: errors too rare for this sample could "
+            "rule the curve there. More trials move that limit."
+        )
+    if rough := [p.snr_db for p in curve.points if p.errors < FEWEST_EFFECTIVE_ERRORS]:
+        return f"At {rough[0]:g} dB a few trials carry the estimate; more trials will mend that."
+    return ""
 
 
 def curve_names(curves: Sequence[Curve]) -> list[str]:
@@ -137,7 +152,7 @@ def point_row(point: Point) -> list[str]:
         f"{point.snr_db:g}" if point.ebn0_db is None else f"{point.snr_db:.2f}",
         "-" if point.measured_snr_db is None else f"{point.measured_snr_db:z.2f}",
         str(point.trials),
-        str(point.errors),
+        str(point.errors) if point.cer or not point.trials else "-",
         value(point.cer),
         "-" if point.cer is None else f"{point.cer.low:.1e}–{point.cer.high:.1e}",
         value(point.ser),

@@ -14,34 +14,76 @@ from latcode.simulation.curves import Cost, Curve, Setup
 from latcode.simulation.link import Link
 from latcode.simulation.plan import Plan
 from latcode.simulation.runner import error_curves
+from latcode.simulation.settings import LARGEST_SNR_DB
+from latcode.simulation.threshold import LARGEST_QUICK_RANK
 
-DB_BELOW, DB_ABOVE = 10, 12
-FEWEST_EFFECTIVE_ERRORS, LEAST_RATE = 20, 1e-7
+DB_BELOW, DB_ABOVE = 10, 70
+# Below this SNR every codebook has more errors than the greatest target.
+LOWEST_START_DB = -30
+# A curve is kept down to the least target that can be asked for, and so many points beyond it.
+LEAST_RATE, POINTS_BEYOND = 1e-8, 2
+# If it ends before the target, it is measured again with so many times the trials, up to so many
+# units. Past the quick ranks, a shaped word can take milliseconds.
+MORE_TRIALS, MOST_UNITS, MOST_SLOW_UNITS = 4, 512, 32
+
+PlanFor = Callable[[range, int], Plan]
 
 
 def final_curve(
-    code: Code,
-    scored: Scored,
-    question: Question,
-    units: int,
-    plan_for: Callable[[range, int], Plan],
+    code: Code, scored: Scored, question: Question, units: int, plan_for: PlanFor
 ) -> tuple[Curve, float]:
-    """The curve as far as it is reliable, and the decoder's microseconds for a word."""
-    setup, centre = (
-        scored.candidate.setup.model_copy(update={"seed": 16 * question.seed}),
-        round(scored.snr_db),
-    )
-    snrs = range(centre - DB_BELOW, centre + DB_ABOVE + 1)
-    [curve] = error_curves([(code, setup)], plan_for(snrs, units * unit_of_trials(code.rank)))
-    points = tuple(
-        # Without its times an entry comes out the same on each run.
-        point.model_copy(update={"seconds": 0.0})
-        for point in curve.points
-        if point.snr_db <= centre + 2
-        or (point.errors >= FEWEST_EFFECTIVE_ERRORS and point.cer and point.cer.value >= LEAST_RATE)
-    )
+    """The curve as far as it can be trusted, and the decoder's microseconds for a word."""
+    setup = scored.candidate.setup.model_copy(update={"seed": 16 * question.seed})
+    centre, trials = round(scored.snr_db), units * unit_of_trials(code.rank)
+    curve = curve_to_target(code, setup, centre, question.target, trials, plan_for)
     cost, microseconds = cost_of(code, setup, centre)
-    return curve.model_copy(update={"points": points, "cost": cost}), microseconds
+    return curve.model_copy(update={"cost": cost}), microseconds
+
+
+def completed(code: Code, stored: Curve, target: float, plan_for: PlanFor) -> Curve:
+    """In place of a stored curve that does not pass the target, one that does if any can."""
+    centre = round(min((point.snr_db for point in stored.points), default=0)) + DB_BELOW
+    setup, trials = stored.setup.model_copy(update={"estimator": "threshold"}), 0
+    if stored.aimed and stored.cost and not _starts_too_late(stored, target):
+        trials = MORE_TRIALS * max((point.trials for point in stored.points), default=0)
+        if trials > _most_trials(code, setup):
+            return stored
+    trials = max(trials, 8 * unit_of_trials(code.rank))
+    curve = curve_to_target(code, setup, centre, target, trials, plan_for)
+    needed = curve.snr_for(target)
+    cost = stored.cost or (cost_of(code, setup, round(needed[0]))[0] if needed else None)
+    return curve.model_copy(update={"cost": cost})
+
+
+def curve_to_target(
+    code: Code, setup: Setup, centre: int, target: float, trials: int, plan_for: PlanFor
+) -> Curve:
+    snrs = range(centre - DB_BELOW, min(centre + DB_ABOVE, LARGEST_SNR_DB))
+    while True:
+        [curve] = error_curves([(code, setup)], plan_for(snrs, trials))
+        is_late = curve.points[0].stopped_by == "time_limit"
+        if curve.snr_for(target) or is_late:
+            break
+        if _starts_too_late(curve, target):
+            snrs = range(snrs.start - 4 * DB_BELOW, snrs.stop)
+        elif (trials := MORE_TRIALS * trials) > _most_trials(code, setup):
+            break
+    # Without its times an entry comes out the same on each run.
+    points = [point.model_copy(update={"seconds": 0.0}) for point in curve.points if point.cer]
+    above = sum(point.cer.value >= LEAST_RATE for point in points if point.cer)
+    return curve.model_copy(update={"points": tuple(points[: above + POINTS_BEYOND])})
+
+
+def _starts_too_late(curve: Curve, target: float) -> bool:
+    """Whether its first point lies below the target, or even past the estimator's limit."""
+    first = curve.points[0].cer if curve.points else None
+    is_far_enough = bool(curve.points) and curve.points[0].snr_db < LOWEST_START_DB
+    return not is_far_enough and (first is None or first.value < target)
+
+
+def _most_trials(code: Code, setup: Setup) -> int:
+    is_slow = setup.bits and code.rank > LARGEST_QUICK_RANK
+    return (MOST_SLOW_UNITS if is_slow else MOST_UNITS) * unit_of_trials(code.rank)
 
 
 def cost_of(code: Code, setup: Setup, snr_db: float) -> tuple[Cost, float]:

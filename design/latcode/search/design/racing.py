@@ -24,6 +24,7 @@ from latcode.search.design.families import Family
 from latcode.search.design.question import Question
 from latcode.search.design.spaces import Space
 from latcode.simulation.curves import Counts, Setup
+from latcode.simulation.gains import DEFAULT_TARGET
 from latcode.simulation.threshold import LARGEST_QUICK_RANK, SHARE_WITHOUT_LIMIT, ThresholdLink
 
 SNRS = tuple(range(-20, 100))
@@ -134,7 +135,9 @@ def measured(basis: Basis, setup: Setup, trials: int, question: Question) -> Par
         if peak is not None and min(papr_db(words), papr_db(words, best_mixing(basis))) > peak:
             return Part()
         most = MOST_NODES * (10 if is_large else 1)
-        link = _RaceLink(basis, setup.model_copy(update={"max_nodes": most}), SNRS)
+        # Plain trials see enough of the errors at the usual target, and need no search for pairs.
+        aimed = question.target < DEFAULT_TARGET
+        link = _RaceLink(basis, setup.model_copy(update={"max_nodes": most}), SNRS, aimed=aimed)
     except InputError as error:
         return Part(is_too_slow=isinstance(error, TooLargeError))
     counts, halt, allowed = Counts(), halt_flag(), MOST_CUT_SHORT

@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from latcode.runtime.errors import InputError
+from latcode.runtime.notes import note
 from latcode.search.tuning.sweep import Point, Sweep
 from latcode.simulation.gains import Decibels
 
@@ -31,6 +32,11 @@ def least_snr(
     sweep = Sweep.of(score, ranges, points)
     if np.isnan(sweep.scores).all():
         raise InputError("no point reaches the target error rate; give more trials or antennas")
+    if missing := int(np.isnan(sweep.scores).sum()):
+        note(
+            f"{missing} of the {sweep.scores.size} points have no figure: there is no code there, "
+            "or the estimator stops before the target. More trials move that limit."
+        )
     best = sweep.refined(score, STARTS, ACCURACY, STEPS * len(ranges))
     if (found := measure(best, seed + 1)) is None:
         raise InputError("the best point did not reach the target again; give more trials")
