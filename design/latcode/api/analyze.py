@@ -1,6 +1,7 @@
 """`analyze`: the determinants, geometry and decodability of any code."""
 
-from dataclasses import asdict, dataclass, replace
+from copy import copy
+from dataclasses import asdict, dataclass
 from functools import cached_property
 from typing import Any
 
@@ -14,11 +15,12 @@ from latcode.codebooks.codebook import PamCodebook
 from latcode.codebooks.peak_power import papr_db
 from latcode.codebooks.sizes import pam_of
 from latcode.codes.code import Code, ExactCode
+from latcode.codes.deep_minimum import deepen_minimum
 from latcode.constructions import basis_optimization
 from latcode.formats.readers.shapes import ShapeLike
 from latcode.properties.decodability.exponents import DEFAULT_STEPS, Decodability
 from latcode.properties.decodability.r_pattern import RPattern, r_pattern_of
-from latcode.properties.determinants.decay import LARGEST_RANK, TRUSTED, Step, decay_of
+from latcode.properties.determinants.decay import Step
 from latcode.properties.determinants.minima import AlphabetMinimum, alphabet_budget, check_pam
 from latcode.properties.determinants.spectrum import Spectrum, spectrum_of
 from latcode.properties.determinants.word_search import box_size
@@ -127,13 +129,15 @@ def analyze(
     code = load(code, shape, catalog)
     change: dict[str, Any] = {}
     if optimize_basis:
-        before = code.decodability().exponent
+        before, origin = code.decodability().exponent, code.origin
         code, transform = basis_optimization.optimize_basis(code, trials)
+        code.origin = origin
         change = {"original_exponent": before, "transform": transform.tolist()}
     decay = _decay(code)
     groups = code.decodability(steps or DEFAULT_STEPS)
     pattern, alphabet = r_pattern(code, rx, groups), code.alphabet_minimum(pam, words)
     if save:
+        code = copy(code)
         code.label = Catalog(catalog).add(code).label
     spectrum = None
     if box_size(code.rank, pam - 1) <= alphabet_budget(code.basis, words):
@@ -145,20 +149,8 @@ def analyze(
 
 
 def _decay(code: Code) -> tuple[Step, ...]:
-    """A word that this search finds singular, or smaller than the witness, becomes the witness."""
-    known, (basis, uncertainty, _) = code.minimum, code.unskewed
-    is_flat = min(code.tx, code.time_slots) == 1
-    if (
-        known.status == "proved"
-        or not 0 < known.value < np.inf
-        or is_flat
-        or code.rank > LARGEST_RANK
-    ):
-        return ()
-    steps = decay_of(basis, uncertainty, known.value)
-    steps = tuple(replace(step, witness=code.unskewed.to_own(step.witness)) for step in steps)
-    if steps and steps[-1].value < known.value * (1 - 3 * TRUSTED):
-        code.minimum = min(known, code.minimum_at(steps[-1].witness), key=lambda m: m.value)
+    """Only where it is open whether the determinants vanish, and the alphabet is the code's."""
+    known, steps = code.minimum, deepen_minimum(code)
     return steps if code.unskewed.transform is None and not known.non_vanishing else ()
 
 

@@ -9,9 +9,10 @@ from latcode.codebooks.choosing import codebook_on
 from latcode.codebooks.peak_power import best_mixing, mixed
 from latcode.codebooks.sizes import pam_of
 from latcode.codes.code import Code
-from latcode.formats.writers.writing import rendered, write_files
+from latcode.formats.writers.writing import bundle_of, rendered, write_files
 from latcode.properties.numeric_basis import real_rows
 from latcode.report.choices import Choice
+from latcode.report.overwriting import check_replaceable, files_named_in
 from latcode.runtime.errors import InputError, quoted, suggesting_names
 from latcode.runtime.files import Source
 from latcode.runtime.notes import note
@@ -39,7 +40,8 @@ def export(
     `normalize` is "none", "unit-volume" or "unit-energy". With `bits`, encoders for MATLAB and
     NumPy are written too, and up to 16 bits the table of words. `mix_antennas` spreads a
     block-diagonal code over all antennas. An answer of `recommend` or `design` brings these
-    settings along. Only the file that is named is ever replaced.
+    settings along. The file that the code came from is never replaced. Encoders that an earlier
+    export left under this name are replaced or removed, unless they were edited.
     """
     path, pam = Path(path).expanduser(), pam_of(pam, qam)
     if not path.name:
@@ -48,9 +50,11 @@ def export(
         pam, bits = (code.pam, code.bits) if pam is None and bits is None else (pam, bits)
         mix_antennas = code.mix_antennas if mix_antennas is None else mix_antennas
     code = load(code)
+    check_replaceable(path, files_named_in(code))
     words = None if pam is None and bits is None else codebook_on(code.basis, pam, bits, shaping)
     sent = _mixed(code, best_mixing(code.basis)) if mix_antennas else code
-    files = write_files(rendered(sent, path, format, normalize, digits, words), path)
+    bundle = bundle_of(sent, normalize, digits, words)
+    files = write_files(rendered(bundle, path, format), path, bundle)
     for warning in _traps(code) if bits is None and code.fine is None else ():
         note(warning)
     return files

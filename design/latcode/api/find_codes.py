@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from latcode.api.frontier import Frontier, frontier_of, known_rivals
+from latcode.api.frontier import Frontier, beside, frontier_of, known_rivals, structured_search
 from latcode.catalog.entry import Entry
 from latcode.catalog.figures import entry_of
 from latcode.catalog.store import Catalog, store_result
@@ -80,18 +80,14 @@ def run_search(
     """The checkpoint is kept until the search is complete and all its results are safe."""
     if catalog is not None:
         catalog.check_writable()
-    structured = None
-    if spec.seeks_structure:
-        # It loads Numba and SciPy, which would double the memory of the other searches.
-        from latcode.search.frontier.points import StructuredSearch
-
-        base = None if spec.any_base else spec.question.base_field
-        structured = StructuredSearch(spec.question.tx, spec.question.rx, base).run(spec.time_limit)
+    structured = structured_search(spec, checkpoint) if spec.seeks_structure else None
     if structured and (spec.frontier or spec.any_base):
-        result: SearchResult = _frontier(spec, structured, catalog or Catalog())
+        result: SearchResult = _frontier(spec, structured, catalog or Catalog(), checkpoint)
         entries = _kept(result, catalog)
     else:
         result, entries = _swept(spec, structured, catalog, checkpoint, progress)
+    if structured and not result.can_continue:
+        structured.finish()
     if spec.antennas is not None:
         result = for_antennas(result, spec.antennas)
         entries = entries if spec.antennas > spec.question.rx else _kept(result, catalog)
@@ -127,14 +123,16 @@ def _swept(
     return result, entries
 
 
-def _frontier(spec: Spec, structured: "StructuredSearch", catalog: Catalog) -> SearchResult:
+def _frontier(
+    spec: Spec, structured: "StructuredSearch", catalog: Catalog, checkpoint: Source | None
+) -> SearchResult:
     """Its dense end is the least discriminant, which is searched if the catalog lacks it."""
     rivals = known_rivals(structured, catalog)
     densest: tuple[ExactCode, ...] = ()
     if not any(row["optimal"] and row["order"] == "maximal" for row in rivals):
         where = {"base": str(structured.base)} if structured.base else {"centres": "all"}
         plain = make_spec({"tx": structured.tx, "rx": structured.rx, "order": "maximal", **where})
-        densest = run_search(plain)[0].codes
+        densest = run_search(plain, None, beside(checkpoint, "densest"))[0].codes
     return frontier_of(spec, structured, rivals, densest, catalog)
 
 

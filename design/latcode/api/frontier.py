@@ -1,8 +1,10 @@
 """The frontier: for each decoding exponent the densest code, from a search and from the catalog."""
 
+import os
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from latcode.catalog.code_lookup import load
 from latcode.catalog.figures import entry_of
@@ -11,7 +13,16 @@ from latcode.catalog.query import Summary
 from latcode.catalog.store import Catalog
 from latcode.catalog.summaries import summaries_of
 from latcode.codes.code import ExactCode
-from latcode.report.terminal.tables import bounded, number
+from latcode.report.frontier import (
+    EXPLANATION,
+    GAIN_HEADINGS,
+    HEADINGS,
+    gain_rows,
+    gains_of,
+    point_rows,
+    with_qam,
+)
+from latcode.runtime.checkpoints import checkpoint_file
 from latcode.runtime.files import Source
 from latcode.runtime.tables import html_table, text_table, wrapped
 from latcode.search.discriminant.result import SearchResult
@@ -22,15 +33,14 @@ if TYPE_CHECKING:
 
     from latcode.search.frontier.points import StructuredSearch
 
-HEADINGS = ["exponent", "δ", "energy spread", "label", "what it is"]
-
 
 @dataclass(frozen=True, repr=False)
 class Frontier(SearchResult):
     """`codes` and their figures, `points`, run from the densest to the quickest.
 
     `published` has the figures of the known codes of this size and rate, and `from_catalog` names
-    the points that this search did not make.
+    the points that this search did not make. All figures have `qam_min_det`, the minimum
+    determinant with plain QAM at equal energy.
     """
 
     title: str = ""
@@ -44,37 +54,54 @@ class Frontier(SearchResult):
 
         return kept(frontier_figure(self.title, self.points, self.published), path)
 
+    @property
+    def gains(self) -> list[dict[str, Any]]:
+        """In dB, what each point gains on the published codes that are no slower to decode."""
+        return gains_of(self.points, self.published)
+
+    def as_json(self) -> dict[str, Any]:
+        """What a frontier adds to a search's JSON."""
+        return {"published": self.published, "gains": self.gains}
+
     def __repr__(self) -> str:
-        table = [text_table(HEADINGS, rows, right=range(3))] if (rows := self._rows()) else []
-        return wrapped("\n".join([self.title, *table, self.summary()]))
+        rows, gains = point_rows(self.points, self.published), gain_rows(self.gains)
+        parts = [self.title]
+        if rows:
+            parts[0] += "\n" + text_table(HEADINGS, rows, right=range(4), spare=["energy spread"])
+        if gains:
+            parts.append(text_table(GAIN_HEADINGS, gains))
+        return wrapped("\n\n".join([*parts, *([EXPLANATION] if rows else []), self.summary()]))
 
     def _repr_html_(self) -> str:
-        return html_table(f"{self.title}. {self.summary()}", self._rows(), HEADINGS)
+        rows = point_rows(self.points, self.published)
+        table = html_table(f"{self.title}. {self.summary()}", rows, HEADINGS)
+        return table + html_table(EXPLANATION, gain_rows(self.gains), GAIN_HEADINGS)
 
-    def _rows(self) -> list[list[str]]:
-        rows = []
-        for row in [*self.points, *(row for row in self.published if row not in self.points)]:
-            code = next((c for c in self.codes if c.label == row["label"]), None) or load(
-                row["label"]
-            )
-            energies = (abs(code.basis) ** 2).sum(axis=(1, 2))
-            kinds = {
-                "best found": row in self.points,
-                "published": row in self.published,
-                "least discriminant": row["optimal"],
-            }
-            rows.append(
-                [
-                    str(row["decoding_exponent"]),
-                    bounded(
-                        number(row["normalized_min_det"], 4), row["status"]["normalized_min_det"]
-                    ),
-                    number(energies.max() / energies.min(), 3),
-                    row["label"],
-                    ", ".join(kind for kind, holds in kinds.items() if holds),
-                ]
-            )
-        return rows
+
+def structured_search(spec: Spec, checkpoint: Source | None) -> "StructuredSearch":
+    """Where a sweep follows, a checkpoint that is a file is the sweep's."""
+    # It loads Numba and SciPy, which would double the memory of the other searches.
+    from latcode.search.frontier.points import StructuredSearch
+
+    question = spec.question
+    search = StructuredSearch(
+        question.tx, question.rx, None if spec.any_base else question.base_field
+    )
+    place = checkpoint if spec.frontier or spec.any_base else beside(checkpoint, "frontier")
+    if place is not None and _is_folder(place):
+        place = checkpoint_file(place, f"frontier-{question.tx}x{question.rx}", search.shape)
+    return search.run(spec.time_limit, None if place is None else Path(place))
+
+
+def beside(checkpoint: Source | None, name: str) -> Source | None:
+    """The place for the checkpoint of a second job: the same folder, or a file beside the first."""
+    if checkpoint is None or _is_folder(checkpoint):
+        return checkpoint
+    return Path(checkpoint).with_stem(f"{Path(checkpoint).stem}-{name}")
+
+
+def _is_folder(place: Source) -> bool:
+    return os.path.isdir(place) or str(place).endswith(os.sep)
 
 
 def known_rivals(search: "StructuredSearch", catalog: Catalog) -> list[Summary]:
@@ -120,7 +147,7 @@ def frontier_of(
     among += " (the time limit cut the search short)" * search.is_cut
     found = (
         f"Best found among {among}.\n"
-        "The δ and exponent of each best found are proved, but not that it is the best."
+        "The δ and exponent of each are proved, but not that no code is denser."
     )
     over = f" over {search.base}" if search.base else ""
     return Frontier(
@@ -133,8 +160,12 @@ def frontier_of(
         discriminant_bound=1,
         verdict=found if points else f"No code found among {among}.",
         title=f"{search.tx}×{search.rx}{over}, rank {search.rank}",
-        points=tuple(points),
-        published=tuple(row for row in rivals if row["label"] in known_names()),
+        points=tuple(with_qam(row, code) for row, code in zip(points, codes, strict=True)),
+        published=tuple(
+            with_qam(row, load(row["label"], catalog=catalog.folder))
+            for row in rivals
+            if row["label"] in known_names()
+        ),
         from_catalog=tuple(code.label for code in codes if code.label not in own),
     )
 

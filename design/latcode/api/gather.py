@@ -11,7 +11,8 @@ from latcode.catalog.code_lookup import is_file_name
 from latcode.catalog.entry import Entry, entry_from
 from latcode.catalog.store import Catalog
 from latcode.codebooks.sizes import pam_of
-from latcode.report.saved import Saved
+from latcode.report.overwriting import files_named_in
+from latcode.report.saved import Saved, made_from
 from latcode.report.terminal.curves import caveat, describe_channel
 from latcode.runtime.errors import InputError, real_number, suggesting_names, whole_number
 from latcode.runtime.files import Source, read_json
@@ -51,7 +52,7 @@ def gather(
     )
     curves: dict[tuple[str, Setup], Curve] = {}
     limits: list[OutageCurve] = []
-    constructions = {}
+    constructions, cut_files = {}, []
     for place, named in enumerate(listed):
         source, own = own_settings(named, {})
         found = _opened(source, catalog)
@@ -62,6 +63,9 @@ def gather(
         )
         if isinstance(found, Entry) and not every_curve:
             chosen = _best(chosen)
+        # A file may be replaced by results that hold all of it, as when more runs are added.
+        if len(chosen) < len(held) or isinstance(found, Outage):
+            cut_files += files_named_in(source)
         if not place:
             followed = _only({c.setup.rx for c in chosen}), _only({c.bit_rate for c in chosen})
         for curve in chosen:
@@ -80,12 +84,13 @@ def gather(
     for curve in merged:
         if curve.is_unchecked:
             note(f"{curve.code}: {caveat(curve)}")
-    return Results(
+    results = Results(
         curves=merged,
         constructions=constructions,
         limits=tuple(limits),
         needs=needs(merged, target),
     )
+    return made_from(results, cut_files)
 
 
 def _opened(source: Any, catalog: Source | None) -> Results | Outage | Entry:

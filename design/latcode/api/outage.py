@@ -5,15 +5,22 @@ from typing import TYPE_CHECKING, Any
 
 from latcode.catalog.code_lookup import CodeLike, load, one_or_many
 from latcode.formats.readers.shapes import ShapeLike
-from latcode.report.saved import NamedPoints, Saved, flat
+from latcode.report.saved import NamedPoints, Saved, flat, guarding_inputs
 from latcode.report.terminal.outage import outage_tables
 from latcode.runtime.errors import InputError, real_number, suggesting_names, whole_number
 from latcode.runtime.files import Source
 from latcode.runtime.tables import html_table, text_table, wrapped
+from latcode.simulation.blocks import Progress
 from latcode.simulation.gains import DEFAULT_TARGET
 from latcode.simulation.link import channel_of
-from latcode.simulation.outage import CHANNEL_SETTINGS, DEFAULT_SAMPLES, Fades, OutageCurve
-from latcode.simulation.plan import Count, Snrs
+from latcode.simulation.outage import (
+    CHANNEL_SETTINGS,
+    DEFAULT_SAMPLES,
+    MAXIMUM_SAMPLES,
+    Fades,
+    OutageCurve,
+)
+from latcode.simulation.plan import Count, Reporter, Snrs
 from latcode.simulation.settings import checked_setup, snr_points
 
 if TYPE_CHECKING:
@@ -66,6 +73,7 @@ class Outage(Saved):
 
 
 @suggesting_names
+@guarding_inputs
 def outage(
     codes: CodeLike | Iterable[CodeLike] = (),
     *,
@@ -82,6 +90,7 @@ def outage(
     seed: int = 0,
     shape: ShapeLike | None = None,
     catalog: Source | None = None,
+    progress: Reporter = None,
 ) -> Outage:
     """The outage probability and ergodic capacity of a channel, and of it as each code uses it.
 
@@ -92,7 +101,9 @@ def outage(
     """
     given = locals()
     setup = checked_setup({name: given[name] for name in (*CHANNEL_SETTINGS, "seed")})
-    count = whole_number("samples", DEFAULT_SAMPLES if samples is None else samples, 100, 10**8)
+    count = whole_number(
+        "samples", DEFAULT_SAMPLES if samples is None else samples, 100, MAXIMUM_SAMPLES
+    )
     question = (
         real_number("bits_per_use", bits_per_use, 1e-3, 1e3),
         snr_points(snr_db),
@@ -106,9 +117,18 @@ def outage(
     for code, basis in zip(loaded, bases, strict=True):
         if basis.shape[1] != tx:
             raise InputError(f"{code.label} sends on {basis.shape[1]} antenna(s), and not on {tx}")
-    limit = Fades(setup, tx, None, count).curve(None, *question)
-    own = (
-        Fades(setup, tx, basis, count).curve(code.label, *question).against(limit)
-        for code, basis in zip(loaded, bases, strict=True)
-    )
-    return Outage(curves=(limit, *own))
+    inputs = [
+        (None, None),
+        *((code.label, basis) for code, basis in zip(loaded, bases, strict=True)),
+    ]
+    curves: list[OutageCurve] = []
+    for label, span in inputs:
+
+        def report(done: int, name: str = label or "all antennas") -> None:
+            if progress:
+                share = (len(curves) + done / count) / len(inputs)
+                progress(Progress(name, question[1][-1], done, 0, share))
+
+        curve = Fades(setup, tx, span, count).curve(label, *question, report)
+        curves.append(curve.against(curves[0]) if curves else curve)
+    return Outage(curves=tuple(curves))

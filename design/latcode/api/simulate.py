@@ -14,7 +14,7 @@ from latcode.codes.code import Code
 from latcode.codes.construction_records import Construction
 from latcode.constructions.rebuilding import build
 from latcode.formats.readers.shapes import ShapeLike
-from latcode.report.saved import NamedPoints, Saved, flat
+from latcode.report.saved import NamedPoints, Saved, flat, guarding_inputs
 from latcode.report.terminal.curves import (
     curve_names,
     curve_table,
@@ -141,6 +141,16 @@ class Results(Saved):
         points = [curve.points for curve in self.curves] + [c.points for c in self.limits]
         return list(zip(names, points, strict=True))
 
+    def _codes(self) -> list[str]:
+        return [*(curve.code for curve in self.curves), *(limit.name for limit in self.limits)]
+
+    def _remarks(self) -> list[str]:
+        return [
+            f"Curve {k} is shaped to {curve.setup.bits} bits by the rule {curve.setup.shaping}."
+            for k, curve in enumerate(self.curves, 1)
+            if curve.setup.bits
+        ]
+
     def rows(self) -> list[dict[str, Any]]:
         return [row for curve in self.curves for row in curve.rows()] + [
             {"code": limit.name, "bit_rate": limit.bit_rate} | flat(point)
@@ -171,6 +181,7 @@ class Results(Saved):
 
 
 @suggesting_names
+@guarding_inputs
 def simulate(
     codes: Entrant | Iterable[Entrant],
     *,

@@ -14,6 +14,7 @@ from latcode.codes.code import Code
 from latcode.formats.readers.codeword import Settings, parse_settings
 from latcode.formats.readers.reading import Options, Parametric
 from latcode.properties.numeric_basis import Basis
+from latcode.report.overwriting import files_named_in
 from latcode.report.terminal.tables import facts_text, known_as, number
 from latcode.runtime.errors import (
     InputError,
@@ -142,7 +143,9 @@ def tune(
 
     def result(point: Point, value: float, status: str, quantity: str, sweep: Sweep) -> Tuning:
         grid, best = dict(zip(vary, sweep.axes, strict=True)), named(point)
-        return Tuning(source.code(best), best, value, status, goal, quantity, grid, sweep.scores)
+        code = source.code(best)
+        code.origin = next(files_named_in(codeword), None)
+        return Tuning(code, best, value, status, goal, quantity, grid, sweep.scores)
 
     if goal == "min-det":
         found = greatest_determinant(basis_at, usual.rank, usual.basis[0].size, ranges, count, pam)

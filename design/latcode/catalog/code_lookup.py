@@ -58,7 +58,10 @@ def load(
     <ExactCode codeword: rank 4, 2×2>
     """
     found = as_stated(source, shape, catalog, {**(settings or {}), **parameters}, transpose)
-    return found if isinstance(found, Code) else code_in(found, source, catalog)
+    code = found if isinstance(found, Code) else code_in(found, source, catalog)
+    if isinstance(source, str | os.PathLike) and os.path.isfile(os.path.expanduser(source)):
+        code.origin = os.path.realpath(os.path.expanduser(source))
+    return code
 
 
 def one_or_many(sources: Any) -> list[Any]:

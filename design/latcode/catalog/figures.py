@@ -21,6 +21,7 @@ from latcode.catalog.entry import (
 from latcode.catalog.literature.known import known_code, known_names
 from latcode.codes.code import Code, ExactCode
 from latcode.codes.construction_records import CyclicRecord, SublatticeRecord
+from latcode.codes.deep_minimum import deepen_minimum
 from latcode.codes.labels import digest_in, named_label
 from latcode.constructions.networks.multiple_access import MacCode
 from latcode.properties.decodability.exponents import Decodability
@@ -41,6 +42,7 @@ def entry_of(code: Code, certificates: Sequence[Certificate] = (), notes: str = 
         is_known = known_code(label).construction == construction
     if not is_known and digest_in(label) != digest(construction):
         label = named_label(label, construction)
+    deepen_minimum(code)
     content = {
         "format_version": FORMAT_VERSION,
         "label": label,

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from latcode.properties.numeric_basis import Basis, real_rows
 
-CHANNELS_AT_ONCE = 1 << 10
+ENTRIES_AT_ONCE = 1 << 20
 
 
 def mode_gains(channels: Basis, basis: Basis | None = None) -> NDArray[np.float64]:
@@ -17,12 +17,18 @@ def mode_gains(channels: Basis, basis: Basis | None = None) -> NDArray[np.float6
     if basis is None:
         return np.repeat(np.linalg.svd(channels, compute_uv=False) ** 2 / tx, 2, axis=1)
     rank, _, slots = basis.shape
-    white = white_basis(basis)
+    white, step = white_basis(basis), channels_at_once(channels.shape[1], basis)
     gains = []
-    for start in range(0, len(channels), CHANNELS_AT_ONCE):
-        faded = real_rows(channels[start : start + CHANNELS_AT_ONCE, None] @ white)
+    for start in range(0, len(channels), step):
+        faded = real_rows(channels[start : start + step, None] @ white)
         gains.append(np.linalg.eigvalsh(faded @ faded.swapaxes(1, 2)))
     return np.asarray(np.maximum(np.vstack(gains), 0) * 2 * slots / rank)
+
+
+def channels_at_once(rx: int, basis: Basis) -> int:
+    """As many as keep the arrays of `mode_gains` at a few megabytes."""
+    rank, tx, slots = basis.shape
+    return max(ENTRIES_AT_ONCE // max(rank * max(rank, 2 * rx * slots), 2 * rx * tx), 1)
 
 
 def white_basis(basis: Basis) -> Basis:

@@ -83,7 +83,8 @@ def export(
         mix_antennas=mix_antennas,
     )
     if as_json:
-        print_json({"label": loaded.label, "format": name, "files": list(map(str, files))})
+        words = {"bits": bits, "shaping": bits and (shaping or "even").strip().lower()}
+        print_json({"label": loaded.label, "format": name, "files": list(map(str, files))} | words)
     *others, last = map(str, files)
     say(f"Wrote {', '.join(others)}{' and ' * bool(others)}{last}")
     if bits is None:

@@ -8,12 +8,14 @@ from typing import Any
 import typer
 from typer.core import TyperCommand
 
+from latcode.report.overwriting import check_replaceable, files_named_in
 from latcode.runtime.errors import InputError
 from latcode.runtime.files import (
     PICTURE_SUFFIXES,
     RESULT_SUFFIXES,
     check_destination,
     check_writable,
+    identity,
 )
 
 # The parameters that name a file to write. Any other may name one to read.
@@ -37,22 +39,15 @@ class _Guarded(TyperCommand):
 
 
 def _check_files(given: Mapping[str, Any], outputs: tuple[str, ...]) -> None:
-    taken = {
-        _identity(name): "an input"
-        for parameter, value in given.items()
-        if parameter not in (*WRITTEN, "notes")
-        # A curve may be named in front of its file, as in mine=basis.csv, and a code may have
-        # settings after it, as in basis.csv:qam=16.
-        for text in _texts(value)
-        for name in (text, text.partition("=")[2], text.rpartition(":")[0])
-        if os.path.isfile(os.path.expanduser(name))
-    }
+    read = {name: value for name, value in given.items() if name not in (*WRITTEN, "notes")}
+    inputs, written = list(files_named_in(read)), dict[object, str]()
     for parameter in WRITTEN:
         for text in _texts(value := given.get(parameter)):
-            path = Path(os.path.expanduser(text))
-            if role := taken.get(_identity(text)) or _entry_at(path):
-                raise InputError(f"--{parameter} {text} would replace {role}; name another file")
-            taken[_identity(text)] = f"the file of --{parameter}"
+            path, called = Path(os.path.expanduser(text)), f"--{parameter} {text}"
+            check_replaceable(path, inputs, called)
+            if other := written.get(identity(path)):
+                raise InputError(f"{called} would replace the file of --{other}; name another file")
+            written[identity(path)] = parameter
             if parameter == "plot" or isinstance(value, list | tuple):
                 check_destination(Path(text), PICTURE_SUFFIXES if parameter == "plot" else outputs)
             # A checkpoint may be a folder, and tries its own file.
@@ -63,23 +58,3 @@ def _check_files(given: Mapping[str, Any], outputs: tuple[str, ...]) -> None:
 def _texts(value: Any) -> Iterator[str]:
     values = value if isinstance(value, list | tuple) else [value]
     return (str(one) for one in values if isinstance(one, str | Path))
-
-
-def _identity(name: str) -> object:
-    """The same for every way to spell a file's name."""
-    path = os.path.realpath(os.path.expanduser(name))
-    try:
-        return (status := os.stat(path)).st_dev, status.st_ino
-    except OSError:
-        return path
-
-
-def _entry_at(path: Path) -> str | None:
-    if path.suffix != ".json" or not os.path.isfile(path):
-        return None
-    from latcode.catalog.entry import read_stored
-
-    try:
-        return f"the catalog entry {read_stored(path).label}"
-    except InputError:
-        return None

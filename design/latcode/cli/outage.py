@@ -7,6 +7,7 @@ import typer
 import latcode
 from latcode.cli import runs
 from latcode.cli.common import AsJson, CatalogFolder, PlotFile, Samples, Seed, ShapeText, say_wrote
+from latcode.cli.progress import progress_display
 
 
 def outage(
@@ -38,21 +39,23 @@ def outage(
     as_json: AsJson = False,
 ) -> None:
     """Outage and ergodic capacity, and what each code loses of them."""
-    found = latcode.outage(
-        codes or (),
-        bits_per_use=bits_per_use,
-        snr_db=snr,
-        tx=tx,
-        rx=rx,
-        channel=channel,
-        k_factor=k_factor,
-        tx_correlation=tx_correlation,
-        rx_correlation=rx_correlation,
-        target=target,
-        samples=samples,
-        seed=seed,
-        shape=shape,
-        catalog=catalog,
-    )
+    with progress_display("drawing channels", resumes=False) as update:
+        found = latcode.outage(
+            codes or (),
+            bits_per_use=bits_per_use,
+            snr_db=snr,
+            tx=tx,
+            rx=rx,
+            channel=channel,
+            k_factor=k_factor,
+            tx_correlation=tx_correlation,
+            rx_correlation=rx_correlation,
+            target=target,
+            samples=samples,
+            seed=seed,
+            shape=shape,
+            catalog=catalog,
+            progress=lambda p: update(f"{p.code}: {p.trials} channels", p.done),
+        )
     runs.deliver(found, output, plot, as_json)
     say_wrote(*(output or []), plot)

@@ -41,7 +41,7 @@ def plot(
     outage: runs.WithOutage = False,
     label: Annotated[
         list[str] | None,
-        typer.Option(metavar="TEXT", help="The legend of the next curve; may be repeated."),
+        typer.Option(metavar="TEXT", help="The name of the next curve; may be repeated."),
     ] = None,
     title: Annotated[
         str | None, typer.Option(metavar="TEXT", help='In place of the settings; "" for none.')
@@ -69,7 +69,7 @@ def plot(
         if path.suffix.lower() in PICTURE_SUFFIXES:
             found.plot(path, plot_rate, labels=label or None, title=title, ebn0=ebn0)
         else:
-            found.save(path)
+            found.save(path, labels=label or None)
     if output and not as_json:
         print(found.summary())
     else:

@@ -136,7 +136,7 @@ def search(
         ) as update:
             result, entries = run_search(one, store, place, partial(_report, update))
         if as_json:
-            known = {"published": result.published} if isinstance(result, Frontier) else {}
+            known = result.as_json() if isinstance(result, Frontier) else {}
             found.append(_json(result, entries) | known)
         else:
             is_brief = len(specs) > 1 or isinstance(result, Frontier)
@@ -146,7 +146,7 @@ def search(
             say_wrote(plot)
         if entries:
             say(f"Verified, and stored in {store.folder}")
-        if result.can_continue and not isinstance(result, Frontier):
+        if result.can_continue:
             say("The same command with a larger --time-limit or --max-fields continues from here.")
     if as_json:
         whole = (search | {"results": list(search["results"])} for search in found)

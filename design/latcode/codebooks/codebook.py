@@ -77,6 +77,10 @@ class Codebook(ABC):
     def from_digits(self, digits: NDArray[Any]) -> Symbols: ...
 
     @abstractmethod
+    def contains(self, symbols: NDArray[Any]) -> NDArray[np.bool_]:
+        """For each row of symbols, whether it is a word."""
+
+    @abstractmethod
     def label_numbers(self, symbols: NDArray[Any]) -> NDArray[np.int64]:
         """For rows of symbols, the label of each digit as a number."""
 
@@ -109,8 +113,11 @@ class PamCodebook(Codebook):
     def from_digits(self, digits: NDArray[Any]) -> Symbols:
         return np.asarray(2 * digits.astype(np.int16) - np.int16(self.pam - 1))
 
+    def contains(self, symbols: NDArray[Any]) -> NDArray[np.bool_]:
+        return np.asarray(((symbols % 2 == 1) & (np.abs(symbols) < self.pam)).all(axis=-1))
+
     def label_numbers(self, symbols: NDArray[Any]) -> NDArray[np.int64]:
-        if ((symbols % 2 != 1) | (np.abs(symbols) >= self.pam)).any():
+        if not self.contains(symbols).all():
             raise InputError(f"{self.pam}-PAM symbols are the odd integers up to ±{self.pam - 1}")
         digits = (symbols.astype(np.int64) + self.pam - 1) >> 1
         return np.asarray(digits ^ digits >> 1)

@@ -39,6 +39,7 @@ class ListedCodebook(ShapedCodebook):
         half, self.inside, edge = least_energy_half(gram, 1 << bits - 1, pam - 1, evenly)
         labels = _quantile_labels(half, bits) if evenly else np.arange(1 << bits, dtype=np.uint32)
         self.tables = Listing(transform.astype(np.float64), half, labels)
+        self.rule = "even" if evenly else "first"
         self._places = np.empty_like(labels)
         self._places[labels] = np.arange(len(labels))
         # The alphabet may leave out points of any energy.

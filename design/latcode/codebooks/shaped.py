@@ -52,6 +52,8 @@ class ShapedCodebook(Codebook):
     tables: Any
     # The ball's points for each word.
     sparsity = 1.0
+    # The shaping rule that chose the words and their labels.
+    rule = "even"
 
     def __init__(self, basis: Basis, bits: int, transform: Integers) -> None:
         super().__init__(basis)
@@ -85,7 +87,6 @@ class ShapedCodebook(Codebook):
         return labels
 
     def contains(self, symbols: NDArray[Any]) -> NDArray[np.bool_]:
-        """For each row of symbols, whether it is a word."""
         return self._looked_up(symbols)[1]
 
     def _looked_up(self, symbols: NDArray[Any]) -> tuple[Labels, NDArray[np.bool_]]:

@@ -57,6 +57,8 @@ class Code:
         self.basis.flags.writeable = False
         # `command` makes the code again, where that is known.
         self.label, self.notes, self.command = label, "", ""
+        # The real path of the file that it was read from, which no output may replace.
+        self.origin: str | None = None
         # A coarse lattice for coset coding knows its fine one, and so is more than its floats.
         self.fine: Code | None = None
         self.given_construction: Construction | None = None

@@ -11,6 +11,8 @@ from latcode.decoding.metric import Floats
 
 MAXIMUM_EXHAUSTIVE_BITS = 24
 BATCH_ENTRIES = 1 << 20
+# Rounding alone leaves less than this of a symbol that the channel does not pass.
+UNSEEN_SHARE = 1e-12
 
 
 def exhaustive(words: Codebook, channels: Floats, received: Floats) -> Symbols:
@@ -41,14 +43,11 @@ def linear_estimates(
 ) -> tuple[Floats, Floats]:
     """Each symbol's estimate, and the factor that makes its squared error a share of the metric.
 
-    Zero forcing uses the pseudo-inverse, so a singular channel gives the shortest solution. The
-    MMSE estimate is the unbiased one, since the biased one would slice outer symbols inwards.
-    With priors it first takes away the other symbols' means, and filters by their variances.
+    The estimate is the unbiased one, since a biased one would slice outer symbols inwards.
+    With priors, MMSE first takes away the other symbols' means, and filters by their variances.
     """
     if method == "zf":
-        inverse = np.linalg.pinv(channels)
-        noise = (inverse**2).sum(axis=2)
-        return (inverse @ received[..., None])[..., 0], (noise > 0) / np.maximum(noise, 1e-300)
+        return _zero_forcing(pam, channels, received, noise_variance)
     gram, rank = channels.swapaxes(1, 2) @ channels, channels.shape[2]
     ratio = noise_variance / 2 / ((pam**2 - 1) / 3) + 1e-14 * np.trace(gram, axis1=1, axis2=2)
     means, shares = np.zeros((len(gram), rank)), np.ones((len(gram), rank))
@@ -65,6 +64,27 @@ def linear_estimates(
     estimate = (inverse @ (channels.swapaxes(1, 2) @ residual))[..., 0]
     bias = np.maximum((inverse * gram).sum(axis=2), 1e-200)
     return means + estimate / bias, bias / np.diagonal(inverse, axis1=1, axis2=2)
+
+
+def shortest_solutions(channels: Floats, received: Floats) -> Floats:
+    """What zero forcing rounds. On a singular channel it is the solution of least length."""
+    return np.asarray((np.linalg.pinv(channels) @ received[..., None])[..., 0])
+
+
+def _zero_forcing(
+    pam: int, channels: Floats, received: Floats, noise_variance: Floats
+) -> tuple[Floats, Floats]:
+    """Where the channel cannot separate the symbols, each estimate holds only a share of its own
+    symbol, and some of the others. That interference counts as noise."""
+    inverse = np.linalg.pinv(channels)
+    mixing, diagonal = inverse @ channels, np.arange(channels.shape[2])
+    own = mixing[:, diagonal, diagonal]
+    mixing[:, diagonal, diagonal] = 0
+    interference = (mixing**2).sum(axis=2) * ((pam**2 - 1) / 3) / (noise_variance[:, None] / 2)
+    is_seen = own > UNSEEN_SHARE
+    estimates = (inverse @ received[..., None])[..., 0] / np.where(is_seen, own, np.inf)
+    disturbance = np.maximum((inverse**2).sum(axis=2) + interference, 1e-300)
+    return estimates, is_seen * own**2 / disturbance
 
 
 def prior_costs(priors: Floats) -> Floats:

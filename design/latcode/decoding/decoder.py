@@ -145,7 +145,8 @@ class BasisDecoder:
         real = faded_rows(channels, self.unit_basis).swapaxes(1, 2), real_rows(received)
         priors = priors.reshape(len(priors), words.rank, -1)
         if self.method == "k-best":
-            return k_best_gaps(self._model, self._plans[0], self.survivors, priors, parts, real)
+            search = self._model, self._plans[0], self.survivors
+            return k_best_gaps(*search, priors, variances, parts, real)
         found = baselines.linear_estimates(self.method, words.pam, *real, variances, priors)
         return baselines.symbol_gaps(*found, priors)
 
@@ -202,6 +203,8 @@ class BasisDecoder:
     def _on_real_channel(self, real: Floats, received: Floats, variances: Floats) -> Symbols:
         if self.method == "exhaustive":
             return baselines.exhaustive(self.codebook, real, received)
+        if self.method == "zf":
+            return baselines.sliced(baselines.shortest_solutions(real, received), self.codebook.pam)
         estimates, _ = baselines.linear_estimates(
             self.method, self.codebook.pam, real, received, variances
         )

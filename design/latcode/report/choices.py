@@ -101,13 +101,14 @@ class Choice:
 
     def as_json(self) -> dict[str, Any]:
         if self.curve is None or self.needed is None:
-            return self.summary | dict.fromkeys(["bits", "pam", "snr_db"])
+            return self.summary | dict.fromkeys(["bits", "shaping", "pam", "snr_db"])
         cost = self.curve.cost
         return (
             {"loss_db": None, "beaten_by": None}
             | self.summary
             | {
                 "bits": self.bits,
+                "shaping": self.curve.setup.shaping if self.bits else None,
                 "pam": self.pam,
                 "snr_db": self.snr_db,
                 "snr_db_low": self.needed.low,

@@ -4,6 +4,7 @@ import codecs
 import json
 import os
 import secrets
+import stat
 import tempfile
 from contextlib import suppress
 from itertools import pairwise
@@ -70,19 +71,47 @@ def parse_json(text: str, path: Path) -> Any:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Replace the file in one step: a reader, a kill or a full disk sees old or new, whole."""
-    temporary = path.with_name(f".{secrets.token_hex(8)}.tmp")
+    """Replace the file in one step: a reader, a kill or a full disk sees old or new, whole.
+
+    A symbolic link is followed, and a file that is replaced keeps its permissions.
+    """
+    target = Path(os.path.realpath(path))
+    temporary = target.with_name(f".{secrets.token_hex(8)}.tmp")
     try:
+        old = target.stat() if os.path.lexists(target) else None
+        if old and not (stat.S_ISREG(old.st_mode) or stat.S_ISDIR(old.st_mode)):
+            raise StorageError(f"cannot write {path}: it is no ordinary file")
         with temporary.open("xb") as stream:
+            if old:
+                _copy_permissions(old, temporary)
             stream.write(data)
             stream.flush()
             os.fsync(stream.fileno())
-        os.replace(temporary, path)
+        os.replace(temporary, target)
     except OSError as error:
         raise StorageError(f"cannot write {path}: {error.strerror}") from None
     finally:
         with suppress(OSError):
             temporary.unlink()
+
+
+def _copy_permissions(old: os.stat_result, path: Path) -> None:
+    """As far as the user may, and the file system knows of them."""
+    for owner in (old.st_uid, -1):
+        with suppress(OSError):
+            os.chown(path, owner, old.st_gid)
+            break
+    with suppress(OSError):
+        path.chmod(stat.S_IMODE(old.st_mode))
+
+
+def identity(name: Source) -> object:
+    """The same for every way to spell a file's name."""
+    path = os.path.realpath(os.path.expanduser(name))
+    try:
+        return (status := os.stat(path)).st_dev, status.st_ino
+    except OSError:
+        return path
 
 
 def check_destination(path: Path | None, suffixes: tuple[str, ...]) -> None:
@@ -99,14 +128,23 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path} is a folder; name a file in it")
     if os.path.exists(path) and not (os.path.isfile(path) and os.access(path, os.W_OK)):
         raise StorageError(f"cannot write {path}: it is read-only, or no ordinary file")
-    folder = next(parent for parent in path.absolute().parents if os.path.lexists(parent))
+    # It is the target of a link that will be replaced.
+    target = Path(os.path.realpath(path)) if os.path.islink(path) else path.absolute()
+    folder = next(parent for parent in target.parents if os.path.lexists(parent))
     try:
         with suppress(FileNotFoundError):
-            path.lstat()
+            path.stat()
         with tempfile.TemporaryFile(dir=folder, buffering=0) as stream:
             stream.write(b"0")
     except OSError as error:
         raise StorageError(f"cannot write {path}: {error.strerror}") from None
+
+
+def remove_file(path: Path) -> None:
+    try:
+        path.unlink(missing_ok=True)
+    except OSError as error:
+        raise StorageError(f"cannot remove {path}: {error.strerror}") from None
 
 
 def make_folder(path: Path) -> None:

@@ -52,9 +52,14 @@ def validated(kind: type[RecordType], data: Any, source: str) -> RecordType:
 
 
 def check_format_version(data: Any, current: int, source: str) -> None:
+    """A program that knows only floats may have written 1 as 1.0; that is mended in `data`."""
     version = data.get("format_version") if isinstance(data, dict) else None
-    if not isinstance(version, int):
+    if version is None:
         raise InputError(f"{source} is not a latcode file: it has no format_version")
+    if isinstance(version, float) and version.is_integer():
+        version = data["format_version"] = int(version)
+    if not isinstance(version, int):
+        raise InputError(f"{source}: its format_version {quoted(str(version))} is no whole number")
     if version > current:
         raise NewerFormatError(f"{source} has format version {version}; upgrade latcode to read it")
 

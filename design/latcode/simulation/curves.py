@@ -91,10 +91,10 @@ class Weights(Record):
 
 
 class Extremes(Record):
-    """The lowest thresholds of the trials at whose rivals nothing is aimed, in rising order, and
-    the lowest for each rank that is too low."""
+    """The lowest thresholds of the trials at whose rivals nothing is aimed, in rising order and
+    each with its pair's eigenvalues. `by_rank` has the lowest for each rank that is not full."""
 
-    lowest: tuple[float, ...] = ()
+    lowest: tuple[tuple[float, tuple[float, ...]], ...] = ()
     by_rank: dict[int, float] = Field(default_factory=dict)
 
     def __add__(self, other: "Extremes") -> "Extremes":

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from latcode.codebooks.codebook import Codebook
 from latcode.codebooks.shaped import ShapedCodebook
@@ -19,84 +20,112 @@ from latcode.runtime.kernels import kernel
 
 # All differences are examined if their matrices have at most so many entries together.
 MOST_ENTRIES = 12_000_000
-# Otherwise the short ones are, as far as so many symbols hold them.
-MOST_SHORT_SYMBOLS = 1 << 20
+# Otherwise the short ones are, as far as so many symbols hold them. Shaped words are slower to
+# decode, so for them a longer search pays.
+SYMBOLS_IN_BOX, SYMBOLS_IN_BALL = 1 << 20, 1 << 21
 BRANCHES = 5
+# A shaped codebook of up to so many bits has all pairs of its words examined.
+MOST_BITS = 9
+# Terms whose logarithms are this close count as equal, since machines round differently.
+TIE = 1e-6
 KEPT_AT_EACH_SNR = 8192
 
 
 class Differences(NamedTuple):
-    """`is_complete` says whether all differences that can matter were examined."""
+    """`shares` has the share of the words from which each row leads to another word.
+
+    `is_complete` says whether all differences that can matter were examined.
+    """
 
     rows: Integers
+    shares: Floats
     is_complete: bool
 
 
 def weakest_differences(words: Codebook, basis: Basis, rx: int, gains: Floats) -> Differences:
-    """Those with the largest terms in the union bound, which for a gain c and the matrix Z are
-    the share of words that have the difference, over det(I + c·Z·Z†)^rx."""
-    kept, scores, is_complete = np.zeros((0, len(basis)), np.int64), np.zeros((0, len(gains))), True
-    for batch in _candidates(words, basis):
+    """Those with the largest terms in the union bound. For a gain c and the matrix Z, a term is
+    about the share over det(I + c·Z·Z†)^rx."""
+    rows, shares = np.zeros((0, len(basis)), np.int64), np.zeros(0)
+    scores, is_complete = np.zeros((0, len(gains))), True
+    if isinstance(words, ShapedCodebook):
+        batches = iter([_of_all_words(words) if words.bits <= MOST_BITS else _in_ball(words)])
+    else:
+        batches = _in_box(basis, words.pam)
+    for batch in batches:
         is_complete &= batch.is_complete
         logs = _log_determinants(matrices_at(basis, batch.rows), gains)
-        new_scores = np.log(shares_of(words, batch.rows))[:, None] - rx * logs
-        if len(kept) >= KEPT_AT_EACH_SNR:
-            bar = np.sort(scores, axis=0)[-KEPT_AT_EACH_SNR]
-            hopeful = (new_scores > bar).any(axis=1)
-        else:
-            hopeful = np.ones(len(logs), dtype=bool)
-        kept = np.vstack([kept, batch.rows[hopeful]])
+        new_scores = np.log(batch.shares)[:, None] - rx * logs
+        bar = np.full(len(gains), -np.inf)
+        if len(rows) >= KEPT_AT_EACH_SNR:
+            bar = np.partition(scores, -KEPT_AT_EACH_SNR, axis=0)[-KEPT_AT_EACH_SNR]
+        if not len(hopeful := np.unique(np.nonzero(new_scores > bar + TIE)[0])):
+            continue
         scores = np.vstack([scores, new_scores[hopeful]])
-        # Rounding must not choose among equal terms, since machines round differently.
-        order = np.argsort(-scores.round(6), axis=0, kind="stable")
+        order = np.argsort(-np.rint(scores / TIE), axis=0, kind="stable")
         best = np.unique(order[:KEPT_AT_EACH_SNR])
-        kept, scores = kept[best], scores[best]
-    return Differences(kept, is_complete)
+        rows = np.vstack([rows, batch.rows[hopeful]])[best]
+        shares, scores = np.concatenate([shares, batch.shares[hopeful]])[best], scores[best]
+    return Differences(rows, shares, is_complete)
 
 
-def shares_of(words: Codebook, rows: Integers) -> Floats:
-    """The share of the words from which each difference leads to another word.
+def names_of(rows: Integers) -> NDArray[np.void]:
+    """Each row as one value, so that rows can be sorted and looked up."""
+    packed = np.ascontiguousarray(rows, dtype=np.int32)
+    return packed.view(np.dtype((np.void, packed.itemsize * packed.shape[1]))).ravel()
 
-    For a shaped codebook it is an estimate: the overlap of a ball with its shifted self.
-    """
-    if not isinstance(words, ShapedCodebook):
-        return np.asarray((1 - np.abs(rows) / words.pam).prod(axis=1))
+
+def _in_box(basis: Basis, pam: int) -> Iterator[Differences]:
+    """Orthogonal groups of symbols are decided apart, so the nearest rival differs in only one."""
+    graph, vectors = BitGraph(numerical_adjacency(basis, 0.0), 0), real_rows(basis)
+    groups = [list(group) for group in graph.groups(graph.everything)]
+    for group in groups:
+        entries = box_size(len(group), pam - 1) * max(basis[0].size, 4) * len(groups)
+        if is_complete := entries <= MOST_ENTRIES:
+            batches = whole_box(len(group), pam - 1)
+        else:
+            gram = vectors[group] @ vectors[group].T
+            batches = iter(
+                [_short_vectors(gram, np.inf, pam - 1, SYMBOLS_IN_BOX // len(groups))[0]]
+            )
+        for batch in batches:
+            rows = np.zeros((len(batch), len(basis)), dtype=np.int64)
+            rows[:, group] = batch
+            yield Differences(rows, (1 - np.abs(batch) / pam).prod(axis=1), is_complete)
+
+
+def _of_all_words(words: ShapedCodebook) -> Differences:
+    symbols = np.vstack([words.symbols_at(points) for _, points in words.in_parts()])
+    # In lexical order, each later word minus an earlier one is the positive one of z and -z.
+    symbols = symbols[np.lexsort(symbols.T)].astype(np.int64)
+    earlier, later = np.triu_indices(len(symbols), 1)
+    rows = (symbols[later] - symbols[earlier]) // 2
+    _, firsts, counts = np.unique(names_of(rows), return_index=True, return_counts=True)
+    return Differences(rows[firsts], counts / len(symbols), True)
+
+
+def _in_ball(words: ShapedCodebook) -> Differences:
+    """A share is only estimated, as the overlap of a ball with its shifted self."""
     from scipy.special import betainc
 
-    vectors = real_rows(words.basis / np.abs(words.basis).max())
+    points, is_complete = _short_vectors(
+        words.ball.energy, words.ball.radius, np.inf, SYMBOLS_IN_BALL
+    )
+    rows, vectors = points @ words.transform, real_rows(words.basis / np.abs(words.basis).max())
     gram, rank = vectors @ vectors.T, words.rank
     squared_radius = (gram * words.moments).sum() * (rank + 2) / rank
     lengths = ((rows @ gram) * rows).sum(axis=1)
     overlap = betainc((rank + 1) / 2, 0.5, np.maximum(1 - lengths / squared_radius, 0))
-    return np.asarray(np.maximum(overlap, 0.5**words.bits))
+    return Differences(rows, np.maximum(overlap, 0.5**words.bits), is_complete)
 
 
-def _candidates(words: Codebook, basis: Basis) -> Iterator[Differences]:
-    if isinstance(words, ShapedCodebook):
-        found = _short_vectors(words.ball.energy, words.ball.radius, np.inf)
-        yield Differences(found.rows @ words.transform, found.is_complete)
-        return
-    # Orthogonal groups of symbols are decided apart, so the nearest rival differs in only one.
-    graph, vectors = BitGraph(numerical_adjacency(basis, 0.0), 0), real_rows(basis)
-    groups, reach = [list(group) for group in graph.groups(graph.everything)], words.pam - 1
-    for group in groups:
-        if box_size(len(group), reach) * max(basis[0].size, 4) * len(groups) <= MOST_ENTRIES:
-            batches = (Differences(rows, True) for rows in whole_box(len(group), reach))
-        else:
-            gram = vectors[group] @ vectors[group].T
-            batches = (found for found in [_short_vectors(gram, np.inf, reach)])
-        for batch in batches:
-            rows = np.zeros((len(batch.rows), len(basis)), dtype=np.int64)
-            rows[:, group] = batch.rows
-            yield Differences(rows, batch.is_complete)
-
-
-def _short_vectors(gram: Floats, radius: float, reach: float) -> Differences:
-    """The z ≠ 0 with z·gram·z ≤ `radius` and entries up to `reach`, or only short ones of them.
+def _short_vectors(
+    gram: Floats, radius: float, reach: float, symbols: int
+) -> tuple[Integers, bool]:
+    """Short z ≠ 0 with z·gram·z ≤ `radius` and entries up to `reach`, and whether they are all.
 
     The entries are chosen from the last to the first, and the shortest beginnings go on.
     """
-    rank, most = len(gram), MOST_SHORT_SYMBOLS // len(gram)
+    rank, most = len(gram), symbols // len(gram)
     ridge = 1e-13 * np.diag(np.diag(gram))
     triangle, is_complete = np.linalg.cholesky(gram + ridge).T, True
     rows, norms, unit = np.zeros((1, rank)), np.zeros(1), float(np.diag(gram).min())
@@ -120,7 +149,7 @@ def _short_vectors(gram: Floats, radius: float, reach: float) -> Differences:
         parents, branches = parents[best], branches[best]
         rows, norms = rows[parents], longer[parents, branches]
         rows[:, level] = values[parents, branches]
-    return Differences(rows[1:].astype(np.int64), bool(is_complete))
+    return rows[1:].astype(np.int64), bool(is_complete)
 
 
 @kernel

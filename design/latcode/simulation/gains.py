@@ -24,7 +24,8 @@ class Decibels(Record):
 
     @property
     def reach(self) -> float:
-        return (self.high - self.low) / 2
+        """The longer side of the interval."""
+        return max(self.high - self.value, self.value - self.low)
 
     def less(self, other: "Decibels") -> "Decibels":
         return Decibels.around(self.value - other.value, hypot(self.reach, other.reach))

@@ -24,7 +24,7 @@ def tail(levels: Floats, a: int, b: int) -> Floats:
     return np.asarray(total * rest**b)
 
 
-def tail_below(levels: Floats, slope: float, a: int, b: int) -> Floats:
+def tail_below(levels: Floats, slope: float | Floats, a: int, b: int) -> Floats:
     """The mean of `tail` at a random level below each of these, whose chance to be below x is
     proportional to x to the power `slope`.
 
@@ -33,7 +33,7 @@ def tail_below(levels: Floats, slope: float, a: int, b: int) -> Floats:
     """
     from scipy.special import betainc, betaln
 
-    slope = min(slope, b * (1 - 1e-3))
+    slope = np.minimum(slope, b * (1 - 1e-3))
     moments = np.exp(betaln(a + slope, b - slope) - betaln(a, b) - slope * np.log(levels))
     partial = betainc(a + slope, b - slope, levels / (1 + levels))
     return np.asarray(np.minimum(tail(levels, a, b) + moments * partial, 1))

@@ -15,7 +15,7 @@ from latcode.codebooks.shaped import ShapedCodebook
 from latcode.decoding.metric import Floats, Integers
 from latcode.properties.determinants.word_search import matrices_at
 from latcode.properties.numeric_basis import Basis
-from latcode.simulation.differences import shares_of, weakest_differences
+from latcode.simulation.differences import names_of, weakest_differences
 from latcode.simulation.levels import tail
 from latcode.simulation.link import Link
 
@@ -29,8 +29,8 @@ WORDS_TRIED = 8
 # A difference behaves as if it were singular if the geometric mean of its eigenvalues is less than
 # this share of the shortest difference's mean eigenvalue.
 LEAST_CODING_GAIN = 0.05
-# The lower bound takes so many pairs at each SNR.
-PAIRS_IN_BOUND = 32
+# The lower bound takes so many pairs from each rung, and so many words.
+PAIRS_IN_BOUND, WORDS_IN_BOUND = 32, 256
 
 # Craig's formula is Q(x) = mean of exp(-x²/(2·sin²θ))/2 over 0 < θ < π/2. Here it is a sum.
 _NODES, _WEIGHTS = np.polynomial.legendre.leggauss(16)
@@ -56,44 +56,42 @@ class WeakPairs:
         self.basis = np.asarray(link.decoder.unit_basis / np.sqrt(unit))
         self.shape = (rx * self.basis.shape[2], rx * self.basis.shape[1])
         gains = snr * 10 ** (CHOSEN_AT_DB / 10)
-        self.rows, self.is_complete = weakest_differences(self.words, self.basis, rx, gains)
-        self.shares = shares_of(self.words, self.rows)
+        found = weakest_differences(self.words, self.basis, rx, gains)
+        self.rows, self.shares, self.is_complete = found
         self.matrices = matrices_at(self.basis, self.rows)
         self.axes, self.strengths = _modes(self.matrices)
-        self._names = np.sort(_names(np.vstack([self.rows, -self.rows])))
+        self._names = np.sort(names_of(np.vstack([self.rows, -self.rows])))
         self.ladder = self._ladder(snr)
-        terms = np.array([2 * self.shares * self.pairwise(rung) for rung in self.ladder])
-        self.unions = terms.sum(axis=1)
-        self._ends = np.cumsum(terms / self.unions[:, None]) / len(terms)
+        self._terms = np.array([2 * self.shares * self.pairwise(rung) for rung in self.ladder])
+        self.unions = self._terms.sum(axis=1)
+        self._ends = np.cumsum(self._terms / self.unions[:, None])
 
     def pairwise(self, snr: float, chosen: Integers | slice = slice(None)) -> Floats:
         """The chance that each rival beats the sent word, if the two were alone."""
         return np.asarray(self._craig_terms(self.strengths[chosen] * snr).sum(axis=1))
 
-    def lower_bound(self, snr: float) -> float:
+    def lower_bounds(self, snrs: Floats) -> Floats:
         """On the codeword error rate: a word fails at least as often as against its worst rival.
 
-        How many words have one of the first j rivals is bounded by Chung and Erdős's inequality.
-        The shares of a shaped codebook are estimates, so there a quarter of one pair's is taken.
+        That is averaged over a sample of the words, less four standard errors. With PAM the exact
+        share of one pair gives a bound too, which holds where the pair is too rare for the sample.
         """
-        rough = np.log(self.shares) - self.rx * np.log1p(self.strengths * snr).sum(axis=1)
-        chosen = np.argsort(-rough, kind="stable")[:PAIRS_IN_BOUND]
-        chances = self.pairwise(snr, chosen)
-        single = float((self.shares[chosen] * chances).max())
-        if isinstance(self.words, ShapedCodebook):
-            return single / 4
-        order = np.argsort(-chances, kind="stable")
-        rows = np.stack([self.rows[chosen[order]], -self.rows[chosen[order]]], axis=1)
-        rows, chances = rows.reshape(-1, self.words.rank), np.repeat(chances[order], 2)
-        spans = np.maximum(np.maximum(rows[:, None], rows), 0) - np.minimum(
-            np.minimum(rows[:, None], rows), 0
-        )
-        both = np.maximum(1 - spans / self.words.pam, 0).prod(axis=2)
-        having = np.cumsum(np.diag(both)) ** 2 / np.diag(both.cumsum(axis=0).cumsum(axis=1))
-        return max(single, float(np.diff(np.maximum.accumulate(having), prepend=0) @ chances))
+        chosen = np.unique(np.argsort(-self._terms, axis=1, kind="stable")[:, :PAIRS_IN_BOUND])
+        sample = self.words.sample(WORDS_IN_BOUND, seed=0).astype(np.int64)
+        steps = 2 * np.array([1, -1])[:, None, None, None] * self.rows[chosen]
+        fits = self.words.contains((sample[:, None] + steps).reshape(-1, self.words.rank))
+        has_rival = fits.reshape(2, len(sample), len(chosen)).any(axis=0)
+        shares = 0.0 if isinstance(self.words, ShapedCodebook) else self.shares[chosen]
+        bounds = []
+        for snr in snrs:
+            chances = self.pairwise(snr, chosen)
+            worst = (has_rival * chances).max(axis=1)
+            sampled = worst.mean() - 4 * worst.std() / len(worst) ** 0.5
+            bounds.append(max(sampled, (shares * chances).max()))
+        return np.array(bounds)
 
     def has(self, rows: Integers) -> np.typing.NDArray[np.bool_]:
-        places = np.searchsorted(self._names, names := _names(rows))
+        places = np.searchsorted(self._names, names := names_of(rows))
         return np.asarray(self._names[np.minimum(places, len(self._names) - 1)] == names)
 
     def density(self, thresholds: Floats) -> Floats:
@@ -102,10 +100,13 @@ class WeakPairs:
             (tail(thresholds[:, None] * self.ladder, *self.shape) / self.unions).mean(1)
         )
 
-    def ranks(self, rows: Integers) -> Integers:
-        """How many eigenvalues of each difference have a geometric mean that is not tiny."""
-        side = min(self.basis.shape[1:])
-        strengths = _modes(matrices_at(self.basis, rows))[1][:, ::-1][:, :side]
+    def strengths_of(self, rows: Integers) -> Floats:
+        """The eigenvalues that any differences can have, the largest first."""
+        return _modes(matrices_at(self.basis, rows))[1][:, ::-1][:, : min(self.basis.shape[1:])]
+
+    def ranks(self, strengths: Floats) -> Integers:
+        """How many of each difference's eigenvalues have a geometric mean that is not tiny."""
+        side = strengths.shape[1]
         means = np.log(strengths + 1e-300).cumsum(axis=1) / np.arange(1, side + 1)
         least = LEAST_CODING_GAIN * self.strengths.sum(axis=1).min() / side
         return np.asarray(np.maximum((means >= np.log(least)).sum(axis=1), 1))
@@ -173,9 +174,3 @@ def _modes(matrices: Basis) -> tuple[Basis, Floats]:
     """The eigenvectors and eigenvalues of each Z·Z†. What rounding leaves of a zero is removed."""
     strengths, axes = np.linalg.eigh(matrices @ matrices.conj().swapaxes(1, 2))
     return axes, np.where(strengths > 1e-14 * strengths[:, -1:], strengths, 0)
-
-
-def _names(rows: Integers) -> np.typing.NDArray[np.void]:
-    """Each row as one value, so that rows can be sorted and looked up."""
-    packed = np.ascontiguousarray(rows, dtype=np.int32)
-    return packed.view(np.dtype((np.void, packed.itemsize * packed.shape[1]))).ravel()

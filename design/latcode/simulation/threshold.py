@@ -73,7 +73,7 @@ class ThresholdLink(Link):
         self.least_level = least_level or self._pilot()
         self.pairs = None
         if aimed:
-            self.pairs = WeakPairs(self, self.rx, self.unit, self._snr_at(self.least_level))
+            self.pairs = WeakPairs(self, self.rx, self.unit, self.snr_at(self.least_level))
         self.recipe = partial(ThresholdLink, basis, setup, snr_db, self.least_level, ebn0, aimed)
 
     def run(self, snr_db: float, block: int, size: int, halt: Integers) -> Counts:
@@ -104,6 +104,10 @@ class ThresholdLink(Link):
             weights=sums,
             extremes=extremes,
         )
+
+    def snr_at(self, threshold: float) -> float:
+        """The SNR at which a trial with this threshold fails about every other time."""
+        return self.shape[0] / self.shape[1] / threshold
 
     def _plain_failures(
         self, streams: list[Draws], size: int, halt: Integers
@@ -137,10 +141,12 @@ class ThresholdLink(Link):
     def _extremes(self, pairs: WeakPairs, rows: Integers, thresholds: Floats) -> Extremes:
         """Of the thresholds below the least level, since only those are never missed."""
         order = np.argsort(thresholds)[: (thresholds < self.least_level).sum()]
-        ranks, firsts = np.unique(pairs.ranks(rows[order]), return_index=True)
-        lowest = dict(zip(ranks.tolist(), thresholds[order[firsts]].tolist(), strict=True))
-        lowest.pop(min(pairs.basis.shape[1:]), None)
-        return Extremes(lowest=thresholds[order[:EXTREMES_KEPT]].tolist(), by_rank=lowest)
+        thresholds, strengths = thresholds[order], pairs.strengths_of(rows[order])
+        ranks, firsts = np.unique(pairs.ranks(strengths), return_index=True)
+        by_rank = dict(zip(ranks.tolist(), thresholds[firsts].tolist(), strict=True))
+        by_rank.pop(strengths.shape[1], None)
+        lowest = zip(thresholds.tolist(), strengths[:EXTREMES_KEPT].tolist(), strict=False)
+        return Extremes(lowest=tuple(lowest), by_rank=by_rank)
 
     def _symbols_and_bits(
         self, found: "_Failures", words: Floats, densities: Floats
@@ -160,10 +166,6 @@ class ThresholdLink(Link):
         for weight, more in zip(weights, change, strict=True):
             weight[some] += ratios * more[some, None]
         return weights
-
-    def _snr_at(self, threshold: float) -> float:
-        """The SNR at which a trial with this threshold fails about every other time."""
-        return self.shape[0] / self.shape[1] / threshold
 
     def _pilot(self) -> float:
         """The level at which a few trials in a hundred fail, approached from the quiet side."""

@@ -80,13 +80,13 @@ def trusted_rates(
     largest, beyond = _largest_weights(link, link.pairs), _weights_beyond(link, counts.extremes)
     # Unless they are ruled out, differences of rank 1 may be just rare enough to have been missed.
     of_rank_one = _weights_below(link, link.least_level, link.rx)
-    for k, snr in enumerate(link.snrs):
+    for k, bound in enumerate(link.pairs.lower_bounds(link.snrs)):
         total, possible = words.sums[k], max(largest[k], beyond[k])
         matters = of_rank_one[k] > max(possible, words.largest[k])
         if matters and not link.pairs.is_complete and not is_proved():
             possible = of_rank_one[k]
         own = rates(k, possible)
-        if possible >= total or own[0].high < BELOW_THE_BOUND * link.pairs.lower_bound(snr):
+        if possible >= total or own[0].high < BELOW_THE_BOUND * bound:
             break
         found.append(own)
     return found
@@ -103,15 +103,22 @@ def _largest_weights(link: ThresholdLink, pairs: WeakPairs) -> Floats:
 def _weights_beyond(link: ThresholdLink, extremes: Extremes) -> Floats:
     """At each SNR, the weight to expect of a trial below the sample's lowest thresholds."""
     weights = [_weights_below(link, t, link.rx * rank) for rank, t in extremes.by_rank.items()]
-    if lowest := extremes.lowest:
+    if extremes.lowest:
+        lowest, strengths = map(np.array, zip(*extremes.lowest, strict=True))
         edge = lowest[-1] if len(lowest) == EXTREMES_KEPT else link.least_level
-        slope = max(slope_of(np.array(lowest) / edge, link.shape[1]), link.rx)
+        slope = max(slope_of(lowest / edge, min(link.shape)), link.rx)
         # Where the lowest one is to be expected. Where it happens to lie is far less steady.
-        weights.append(_weights_below(link, edge * len(lowest) ** (-1 / slope), slope))
+        end = edge * len(lowest) ** (-1 / slope)
+        # Further down they thin out at least as fast as the error curves of their pairs fall.
+        start = link.snr_at(end)
+        snrs = np.maximum(link.snrs, 2 * start)
+        falls = np.log1p(strengths[..., None] * snrs) - np.log1p(strengths[..., None] * start)
+        least_slopes = link.rx * falls.sum(axis=1).min(axis=0) / np.log(snrs / start)
+        weights.append(_weights_below(link, end, np.maximum(slope, least_slopes)))
     return np.asarray(np.max([np.zeros(len(link.snrs)), *weights], axis=0))
 
 
-def _weights_below(link: ThresholdLink, threshold: float, slope: float) -> Floats:
+def _weights_below(link: ThresholdLink, threshold: float, slope: float | Floats) -> Floats:
     return tail_below(threshold * link.snrs, slope, *link.shape)
 
 

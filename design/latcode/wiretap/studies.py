@@ -7,6 +7,7 @@ from latcode.codebooks.sizes import pam_of
 from latcode.codes.code import Code
 from latcode.constructions.real_lattice import unskewed_matrices
 from latcode.lattices.named import span_of
+from latcode.report.saved import guarding_inputs
 from latcode.report.study import Study, series_of
 from latcode.runtime.errors import (
     InputError,
@@ -31,6 +32,7 @@ BOB, EVE = "Bob's error rate", "Eve's rate of correct decisions"
 
 
 @suggesting_names
+@guarding_inputs
 def simulate(
     fine: Any,
     coarse: Any,

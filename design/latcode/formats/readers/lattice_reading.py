@@ -118,14 +118,12 @@ class _Reader:
     def _likeliest_kind(self) -> str:
         matrix = self.rows
         height, width = matrix.shape
-        if height > width and self.is_exact and width > 1:
-            raise InputError(
-                f"its {height} rows of {width} numbers could be {width} basis vectors in columns, "
-                "or generators in rows; say which with --matrix columns or --matrix rows"
-            )
         if height != width:
             line = "row" if height < width else "column"
-            self.remarks.append(f"as {min(height, width)} basis vectors, one in each {line}")
+            remark = f"as {min(height, width)} basis vectors, one in each {line}"
+            if height > width and self.is_exact:
+                remark += f"; --matrix rows takes its {height} rows as generators"
+            self.remarks.append(remark)
             return f"{line}s"
         if (matrix != matrix.T).any():
             self.remarks.append(

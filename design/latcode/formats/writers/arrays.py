@@ -8,6 +8,7 @@ import numpy as np
 from latcode.formats.readers.table import COLUMNS
 from latcode.formats.writers.bundle import Bundle
 from latcode.formats.writers.layouts import layout_of
+from latcode.formats.writers.mat_file import mat_file
 from latcode.runtime.files import json_text
 
 
@@ -25,11 +26,8 @@ def write_npy(bundle: Bundle) -> bytes:
 
 
 def write_mat(bundle: Bundle, content: str = "basis") -> bytes:
-    from scipy.io import savemat
-
-    layout, stream = layout_of(bundle, content, symbols_last=True), io.BytesIO()
-    savemat(stream, {**layout.arrays, **layout.description})
-    return stream.getvalue()
+    layout = layout_of(bundle, content, symbols_last=True)
+    return mat_file({**layout.arrays, **layout.description})
 
 
 def write_json(bundle: Bundle, content: str = "basis") -> bytes:

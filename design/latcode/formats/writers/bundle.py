@@ -158,8 +158,13 @@ def symbols_expected(words: Codebook | None) -> str:
             f"a {words.pam**2}-QAM symbol is two of them, its real part first."
         )
     return (
-        f"The symbols are not QAM: the encoder beside this file makes them from {words.bits} bits."
+        f"The symbols are not QAM: the encoder beside this file makes them from {words.bits} bits, "
+        f"by the shaping rule {shaping_rule(words)}."
     )
+
+
+def shaping_rule(words: Codebook | None) -> str | None:
+    return getattr(words, "rule", None)
 
 
 def spell_complex(parts: tuple[str, str], unit: str, space: str = " ") -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from latcode.formats.writers.bundle import FORMAT_VERSION, Bundle
+from latcode.formats.writers.bundle import FORMAT_VERSION, Bundle, shaping_rule
 
 GENERATOR = (
     "Column k is matrix k read column by column, each entry as its real and then imaginary part; "
@@ -43,6 +43,8 @@ def layout_of(bundle: Bundle, content: str, symbols_last: bool = False) -> Layou
         "normalization": bundle.normalization,
         "conventions": " ".join(bundle.conventions(text)),
     }
+    if rule := shaping_rule(bundle.words):
+        description["shaping"] = rule
     return Layout(arrays, description)
 
 

@@ -12,13 +12,14 @@ from latcode.codes.code import Code
 from latcode.formats.writers.arrays import write_csv, write_json, write_mat, write_npy, write_npz
 from latcode.formats.writers.bundle import Bundle
 from latcode.formats.writers.codewords import write_latex_codeword, write_matlab_codeword
+from latcode.formats.writers.encoders.side_files import outdated_files
 from latcode.formats.writers.gp import write_gp
 from latcode.formats.writers.latex import write_latex
 from latcode.formats.writers.layouts import dispersion_text, generator_text
 from latcode.formats.writers.planewalker import write_planewalker, write_settings
 from latcode.formats.writers.scripts import write_c_header, write_mathematica, write_matlab
 from latcode.runtime.errors import InputError, unknown_choice
-from latcode.runtime.files import write_atomically
+from latcode.runtime.files import check_writable, remove_file, write_atomically
 from latcode.runtime.notes import note
 
 # Each format with its usual suffix.
@@ -44,15 +45,29 @@ _BY_SUFFIX = {suffix: name for name, (suffix, _) in reversed(FORMATS.items())}
 _CONTAINERS = {".npz": write_npz, ".mat": write_mat, ".json": write_json}
 
 
-def write_files(files: dict[Path, bytes], named: Path) -> list[Path]:
-    """Only the file that the user named is ever replaced."""
+def write_files(files: dict[Path, bytes], named: Path, bundle: Bundle) -> list[Path]:
+    """Only the file that the user named is replaced, and the encoders that came with it."""
+    outdated = outdated_files(named, files, bundle, _BY_SUFFIX)
     files = {
-        target if target == named else _free_name(target, data): data
+        target if target in (named, *outdated) else _free_name(target, data): data
         for target, data in files.items()
     }
+    for target in files:
+        check_writable(target)
+    # They go first, so that not even a failure leaves them beside another code.
+    if removed := [target for target in outdated if target not in files]:
+        for target in removed:
+            remove_file(target)
+        note(f"Removed {', '.join(map(str, removed))}, which belonged to the earlier {named}.")
     for target, data in files.items():
         write_atomically(target, data)
+    if (fine := _fine_file(named)) not in files and fine.exists():
+        note(f"{fine} is not part of this export, since {bundle.name} has no fine lattice.")
     return list(files)
+
+
+def _fine_file(path: Path) -> Path:
+    return path.with_stem(f"{path.stem}_fine")
 
 
 def _free_name(path: Path, data: bytes) -> Path:
@@ -80,20 +95,19 @@ def default_file(code: Code, name: str) -> Path:
     return path
 
 
-def rendered(
-    code: Code,
-    path: Path,
-    format: str | None,
-    normalize: str,
-    digits: int | None,
-    words: Codebook | None = None,
-) -> dict[Path, bytes]:
-    name, suffix = format_name(format, path), path.suffix.lower()
+def bundle_of(
+    code: Code, normalize: str, digits: int | None, words: Codebook | None = None
+) -> Bundle:
     word = re.sub(r"[_\s]", "-", normalize.lower())
-    bundle = Bundle(code, f"unit-{word}" if word in ("volume", "energy") else word, digits, words)
+    return Bundle(code, f"unit-{word}" if word in ("volume", "energy") else word, digits, words)
+
+
+def rendered(bundle: Bundle, path: Path, format: str | None) -> dict[Path, bytes]:
+    name, suffix = format_name(format, path), path.suffix.lower()
+    code, words = bundle.code, bundle.words
     bundles = {path: bundle}
     if code.fine is not None:
-        bundles[path.with_stem(f"{path.stem}_fine")] = replace(bundle, code=code.fine)
+        bundles[_fine_file(path)] = replace(bundle, code=code.fine)
     files = {target: _content(own, name, suffix) for target, own in bundles.items()}
     if words is not None and not isinstance(words, PamCodebook):
         from latcode.formats.writers.encoders.rendering import codebook_files

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from latcode.report.plots.figure_files import COLOURS, Picture
+from latcode.report.relabelling import relabelled
 from latcode.report.terminal.curves import RATES, curve_names, describe_channel, describe_setup
 from latcode.runtime.errors import InputError, chosen_word
 from latcode.simulation.curves import Curve, Rate, decibels_a_bit
@@ -58,7 +59,7 @@ def error_figure(
     # A digest is no use to a reader, unless it alone tells two codes apart.
     short = [re.sub(r"-[0-9a-f]{8}$", "", code) for code in codes]
     short = short if len(set(short)) == len(set(codes)) else codes
-    names = _relabelled(names, codes, short, labels)
+    names = relabelled(names, codes, short, labels)
     drawn: list[tuple[Curve | OutageCurve, str]] = [(curve, rate) for curve in curves]
     drawn += [(limit, "outage") for limit in limits]
     lines: list[Line] = [
@@ -80,28 +81,6 @@ def error_figure(
     figure = axes.figure.figure
     assert isinstance(figure, Figure)
     return figure
-
-
-def _relabelled(
-    names: list[str],
-    codes: list[str],
-    short: list[str],
-    labels: Sequence[str] | Mapping[str, str] | None,
-) -> list[str]:
-    """Each name starts with its code. A mapping may name a code by the start of its label."""
-    starts = list(short)
-    for key, label in sorted(labels.items()) if isinstance(labels, Mapping) else ():
-        if not (places := [k for k, code in enumerate(codes) if f"{code}-".startswith(f"{key}-")]):
-            raise InputError(f"no curve is called {key}; they are {', '.join(codes)}")
-        for k in [k for k in places if codes[k] == key] or places:
-            starts[k] = str(label)
-    names = [a + name.removeprefix(b) for a, b, name in zip(starts, codes, names, strict=True)]
-    if isinstance(labels, Mapping):
-        return names
-    given = [labels] if isinstance(labels, str) else list(map(str, labels or ()))
-    if len(given) > len(names):
-        raise InputError(f"there are {len(given)} labels for {len(names)} curve(s)")
-    return given + names[len(given) :]
 
 
 def _uncover(axes: Axes) -> None:

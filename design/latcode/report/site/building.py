@@ -17,6 +17,7 @@ from latcode.catalog.query import least_rx
 from latcode.catalog.store import Catalog
 from latcode.codes.code import Code
 from latcode.constructions.rebuilding import build
+from latcode.formats.writers.bundle import Bundle
 from latcode.formats.writers.writing import FORMATS, rendered
 from latcode.report.choices import answers, choice_row
 from latcode.report.introductions import citation, introduction
@@ -141,9 +142,7 @@ def _exports(code: Code) -> dict[str, dict[Path, bytes]]:
         )
         try:
             if small or name in ALWAYS:
-                found[name] = rendered(
-                    code, Path(f"{code.label}_{name}{suffix}"), name, "none", None
-                )
+                found[name] = rendered(Bundle(code), Path(f"{code.label}_{name}{suffix}"), name)
         except InputError:
             # Not every code has every format.
             continue

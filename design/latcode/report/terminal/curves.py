@@ -55,6 +55,7 @@ def describe_setup(setup: Setup) -> list[str]:
         setup.pilots and f"{setup.pilots} pilot{'s' * (setup.pilots > 1)}",
         setup.pam and f"{setup.pam}-PAM",
         setup.bits and f"shaped to {setup.bits} bits",
+        setup.bits and setup.shaping != "even" and f"rule {setup.shaping}",
         f"at most {setup.max_nodes} nodes"
         if setup.max_nodes and setup.decoder == "sphere"
         else _DECODERS.get(setup.decoder, f"{setup.survivors}-best"),

@@ -40,9 +40,10 @@ def density_text(rows: Sequence[dict[str, Any]]) -> str:
         for s in rows
     )
     width = 6 if any(s["beaten_by"] for s in rows) else 5
-    headings = ["label", "real symbols a use", "δ", "density", "exponent", "beaten by"]
+    headings = ["label", "real symbols a use", "δ", "density", "exponent", "δ beaten by"]
     table = text_table(headings[:width], (row[:width] for row in cells), range(1, 6), spare=["δ"])
     return wrapped(
         f"{table}\n\nThis lists codes by density, at each rate in real symbols a channel use. It "
-        "is no ranking on the air, where a denser code can lose; --bits-per-use gives that."
+        "is no ranking on the air, where a denser code can lose; --bits-per-use gives that. "
+        "Density needs shaping, and the exponent holds only for plain QAM."
     )

@@ -24,7 +24,7 @@ LOWEST_START_DB = -30
 LEAST_RATE, POINTS_BEYOND = 1e-8, 2
 # If it ends before the target, it is measured again with so many times the trials, up to so many
 # units. Past the quick ranks, a shaped word can take milliseconds.
-MORE_TRIALS, MOST_UNITS, MOST_SLOW_UNITS = 4, 512, 32
+MORE_TRIALS, MOST_UNITS, MOST_SLOW_UNITS = 4, 512, 128
 
 PlanFor = Callable[[range, int], Plan]
 

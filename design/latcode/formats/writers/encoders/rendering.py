@@ -1,6 +1,5 @@
 """The files that let another simulator send the same words."""
 
-import re
 from pathlib import Path
 from typing import Any
 
@@ -15,18 +14,16 @@ from latcode.codebooks.listed import ListedCodebook, shares_of
 from latcode.codebooks.shaped import ShapedCodebook
 from latcode.codebooks.voronoi import VoronoiCodebook
 from latcode.formats.writers.bundle import Bundle
+from latcode.formats.writers.encoders.side_files import sealed, side_files
 from latcode.lattices.exact import integers_of
 
 LARGEST_TABLE_BITS = 16
-LONGEST_MATLAB_NAME = 63
 
 
 def codebook_files(bundle: Bundle, words: Codebook, path: Path) -> dict[Path, bytes]:
     """Beside `path`: two encoders, and for a small codebook a table with a row for each label."""
     assert isinstance(words, ShapedCodebook)
-    # MATLAB calls a function by its file's name, so that must be an identifier.
-    stem = re.sub(r"^(?![A-Za-z])", "code_", re.sub(r"\W", "_", path.stem, flags=re.ASCII))
-    function, (kind, data) = f"{stem[: LONGEST_MATLAB_NAME - 7]}_encode", _description(words)
+    names, (kind, data) = side_files(path), _description(words)
     rank, tx, slots = bundle.basis.shape
     columns = bundle.basis.swapaxes(1, 2).reshape(rank, -1).T
     energy = float(np.einsum("ak,kl,al->", columns.conj(), words.moments, columns).real)
@@ -36,10 +33,14 @@ def codebook_files(bundle: Bundle, words: Codebook, path: Path) -> dict[Path, by
         trim_blocks=True,
         keep_trailing_newline=True,
     )
-    files = {}
-    for suffix, spell in (("m", _in_matlab), ("py", _in_python)):
-        text = environment.get_template(f"outline.{suffix}.jinja").render(
-            function=function,
+    files, table = {}, _table(words) if words.bits <= LARGEST_TABLE_BITS else b""
+    for target, comment, spell in (
+        (names.matlab, "%", _in_matlab),
+        (names.python, "#", _in_python),
+    ):
+        text = environment.get_template(f"outline{target.suffix}.jinja").render(
+            function=target.stem,
+            rule=words.rule,
             name=bundle.name,
             bits=words.bits,
             rank=rank,
@@ -51,12 +52,13 @@ def codebook_files(bundle: Bundle, words: Codebook, path: Path) -> dict[Path, by
             real=spell(columns.real),
             imag=spell(columns.imag),
         )
-        files[path.with_name(f"{function}.{suffix}")] = text.encode()
-    if words.bits <= LARGEST_TABLE_BITS:
-        rows = (row for _, points in words.in_parts() for row in words.symbols_at(points).tolist())
-        table = "".join(",".join(map(str, row)) + "\n" for row in rows)
-        files[path.with_name(f"{stem}_words.csv")] = table.encode()
-    return files
+        files[target] = sealed(text.encode(), comment, bundle, table)
+    return files | ({names.table: table} if table else {})
+
+
+def _table(words: ShapedCodebook) -> bytes:
+    rows = (row for _, points in words.in_parts() for row in words.symbols_at(points).tolist())
+    return "".join(",".join(map(str, row)) + "\n" for row in rows).encode()
 
 
 def _description(words: ShapedCodebook) -> tuple[str, dict[str, Any]]:
