@@ -47,12 +47,12 @@ of the codes for which it is the reference; `latcode catalog show LABEL` prints 
 INTERNAL = {"check_tuples", "closest_nodes", "decode_scaled", "facts", "frame", "likeliest"}
 INTERNAL |= {"leaders", "minimum_at", "nearest", "of", "reduced_form"}
 INTERNAL |= {"closest_reduced", "exact_minima", "exact_minimum", "is_skewed", "norm_spread"}
-INTERNAL |= {"reduced_leaders", "reduced_rows", "rows", "spanned_by", "unskewed"}
-INTERNAL |= {"unskewed_matrix"}
+INTERNAL |= {"reduced_leaders", "reduced_rows", "spanned_by", "unskewed"}
+INTERNAL |= {"Lattice.rows", "unskewed_matrix"}
 # Those that a class sets in its constructor.
 ATTRIBUTES = {
     "Catalog": "folder",
-    "Code": "basis label notes status uncertainty fine",
+    "Code": "basis label notes status uncertainty fine origin",
     "CosetCode": "fine matrix name",
     "Decoder": "codebook",
     "Lattice": "basis name",
@@ -92,7 +92,7 @@ def members(kind):
     for owner in reversed(kind.__mro__):
         found += ATTRIBUTES.get(owner.__name__, "").split()
         for name, member in vars(owner).items() if owner.__module__.startswith("latcode") else ():
-            if name.startswith("_") or name in INTERNAL:
+            if name.startswith("_") or {name, f"{owner.__name__}.{name}"} & INTERNAL:
                 continue
             if isinstance(member, property | cached_property):
                 found.append(name)

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import latcode
+from latcode.report.choices import verdict
 
 SPECS = sorted((Path(__file__).parents[2] / "searches/designs").glob("*.toml"))
 
@@ -76,3 +77,44 @@ def test_without_stored_curves_the_codes_are_measured(run):
 def test_without_a_bit_rate_no_gain_is_promised(run):
     text = run("catalog", "recommend", "--tx=4", "--rx=2").out
     assert "no ranking on the air" in " ".join(text.split()) and "dB" not in text
+
+
+def test_a_curve_that_ends_too_early_is_measured_further(own_catalog, caplog):
+    mine = latcode.Code(latcode.load("alamouti").basis[[1, 0, 2, 3]], "mine")
+    latcode.simulate(mine, rx=1, pam=2, snr_db=[5, 10], trials=500, keep=True)
+    found = {c.label.split("-")[0]: c for c in latcode.recommend(2, 1, 2, target=1e-7, max_papr=9)}
+    assert "is measured with" in caplog.text
+    assert abs(found["mine"].snr_db - found["alamouti"].snr_db) < 0.1
+
+
+def test_a_code_that_cannot_be_measured_that_far_is_named(monkeypatch, caplog):
+    monkeypatch.setattr("latcode.search.design.finals.MOST_UNITS", 1)
+    usual, rare = (latcode.recommend(4, 2, 4, target=target) for target in (1e-3, 1e-8))
+    lost = {(c.label, c.pam) for c in usual} - {(c.label, c.pam) for c in rare}
+    assert lost and rare[0].label == usual[0].label
+    assert caplog.text.count("is not ranked") == len(lost)
+    assert all(f"{label} with" in caplog.text for label, _ in lost)
+
+
+@pytest.mark.parametrize(("tx", "rx", "rate"), [(4, 4, 8), (4, 2, 2), (3, 2, 8), (4, 4, 12)])
+def test_a_lower_target_loses_no_contender(tx, rx, rate, caplog):
+    usual, lower = (latcode.recommend(tx, rx, rate, target=target) for target in (1e-3, 1e-5))
+    assert {(c.label, c.pam) for c in lower} == {(c.label, c.pam) for c in usual}
+    assert lower[0].label == usual[0].label and not caplog.records
+
+
+def test_a_loss_or_a_tie_is_not_called_a_gain():
+    found = {(c.label, c.pam): c for c in latcode.recommend(2, 2, 4)}
+    golden, alamouti = found["golden", 2], found["alamouti", 4]
+    assert verdict([golden, alamouti])[0].startswith("It gains 1.")
+    assert verdict([alamouti, golden])[0].startswith("It needs 1.")
+    assert "does not tell" in verdict([golden, golden])[0]
+
+
+def test_a_stored_minimum_is_the_least_that_analyze_finds():
+    stored = latcode.Catalog().entry("design-qam-4x2-8bpu").figures
+    assert (stored.min_det, stored.status["min_det"]) == (pytest.approx(0.2), "proved")
+    code = latcode.load("damen-2x2")
+    assert (
+        latcode.Catalog().add(code).figures.min_det == latcode.analyze("damen-2x2").figures.min_det
+    )

@@ -141,11 +141,13 @@ def test_the_target_of_an_fplll_problem_gets_its_closest_point(run, tmp_path):
     assert (found["volume"], tuple(found["closest_point"])) == (19, best)
 
 
-def test_a_tall_matrix_is_columns_or_generators_as_the_user_says(run, refused, tmp_path):
+def test_a_tall_matrix_is_columns_or_generators_as_the_user_says(run, tmp_path):
     text = "1 1 0\n1 -1 0\n0 1 1\n2 0 0\n"
     found = facts_of(run, tmp_path, "a.txt", text, "--matrix=rows")
     assert (found["minimum"], found["kissing_number"], found["volume"]) == (2, 12, 2)
-    assert "--matrix columns or --matrix rows" in refused("lattice", tmp_path / "a.txt")
+    unasked = run("lattice", tmp_path / "a.txt", "--json").json
+    assert unasked["volume"] == pytest.approx(13**0.5)
+    assert "--matrix rows takes its 4 rows as generators" in str(unasked["reading"])
     assert facts_of(run, tmp_path, "a.txt", "1 0\n0 1\n0.707 0.707")["dimension"] == 2
 
 

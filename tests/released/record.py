@@ -1,6 +1,7 @@
 """Record what a release has and stores: RELEASE/bin/python tests/released/record.py
 
-It writes a folder named after the version beside this file. That folder is never edited.
+It writes a folder named after the version beside this file. That folder is never edited, except
+that `programs.py` adds what the release computes.
 """
 
 import hashlib
@@ -37,6 +38,16 @@ STORING = [
     "cf singular --snr 10 --sources 2 --trials 300 --seed 3 -o study.json",
     "search spec.toml --max-fields 1 --checkpoint search-checkpoint.json --catalog SCRATCH",
 ]
+STORING_SINCE_0_2 = [
+    "simulate golden --rx 2 --qam 4 --snr 12,18 --trials 3000 --estimator threshold -o threshold.json",
+    "outage alamouti --rx 1 --bits-per-use 2 --snr 12 --samples 500 -o outage.json",
+    "export alamouti --bits 5 -o shaped.mat",
+]
+ASKING_SINCE_0_2 = [
+    "catalog recommend --tx 2 --rx 1 --bits-per-use 4",
+    "outage alamouti --rx 1 --bits-per-use 2 --snr 12 --samples 500",
+    "search --tx 2 --rx 2 --frontier",
+]
 ASKING = [
     "search --base Q --tx 2 --rx 2",
     "catalog list",
@@ -56,6 +67,7 @@ ASKING = [
     "wiretap search --fine Z2 --index 2 --top 1",
 ]
 STOPPED = {"rx": 1, "pam": 2, "snr_db": [3, 6], "trials": 40_000, "seed": 3}
+STOPPED_THRESHOLD = STOPPED | {"trials": 400_000, "estimator": "threshold"}
 
 
 def names():
@@ -120,17 +132,21 @@ def record(folder, scratch):
     os.environ["LATCODE_CATALOG"] = scratch
     labels = [path.stem for path in latcode.Catalog().files()]
     (folder / "spec.toml").write_text(SPEC)
-    for line in STORING:
+    for line in STORING + STORING_SINCE_0_2:
         run(line, folder, folder / "catalog")
     for hidden in folder.glob("catalog/.*"):
         hidden.unlink()
     with suppress(KeyboardInterrupt):
         file = folder / "simulation-checkpoint.json"
         latcode.simulate(latcode.load("alamouti"), **STOPPED, checkpoint=file, progress=stop)
+    with suppress(KeyboardInterrupt):
+        file = folder / "threshold-checkpoint.json"
+        latcode.simulate("alamouti", **STOPPED_THRESHOLD, checkpoint=file, progress=stop)
+    asking = ASKING + ASKING_SINCE_0_2
     stored = sorted(path.stem for path in folder.glob("catalog/*.json"))
     facts = {
         "names": names(),
-        "keys": {a: sorted(keys(json.loads(run(f"{a} --json", scratch, scratch)))) for a in ASKING},
+        "keys": {a: sorted(keys(json.loads(run(f"{a} --json", scratch, scratch)))) for a in asking},
         "shipped": {label: [basis_hash(label)] for label in labels},
         "stored": {label: [basis_hash(label, folder / "catalog")] for label in stored},
     }

@@ -11,11 +11,20 @@ import pytest
 import latcode
 from latcode.catalog.store import SHIPPED
 from latcode.search.discriminant import tasks
-from released import record
+from released import programs, record
 
 HERE = Path(__file__).parent
 # Methods that the reference leaves out; their names stay, but their parameters may change.
 INTERNAL = runpy.run_path(HERE.parents[1] / "docs/reference.py")["INTERNAL"]
+# What a release computed and a later one does not, with the changelog's words for it.
+CHANGED = {
+    "0.1.0": {
+        "labels of 11 bits": "Shaping has another default rule",
+        "counts of a shaped code": "Shaping has another default rule",
+        "soft values of zf": "were those of the ML decoder",
+        "soft values of mmse": "were those of the ML decoder",
+    }
+}
 
 
 @pytest.fixture(params=sorted(HERE.glob("*/facts.json")), ids=lambda path: path.parent.name)
@@ -102,3 +111,60 @@ def test_results_open_and_repeat(facts):
 def test_exports_load_to_the_bit(facts):
     for name in record.EXPORTS:
         assert (latcode.load(name).basis == latcode.load("silver").basis).all(), name
+
+
+def computed(release):
+    return json.loads((HERE / release / "computed.json").read_text())
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        pytest.param(name, marks=[pytest.mark.slow] * ("Voronoi" in name))
+        for name in programs.PROGRAMS
+    ],
+)
+def test_programs_compute_what_they_did(name, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    releases = [path.parent.name for path in HERE.glob("*/facts.json")]
+    before = {release: computed(release)[name] for release in releases if name in computed(release)}
+    now, changelog = programs.PROGRAMS[name](), (HERE.parents[1] / "docs/changelog.md").read_text()
+    assert before, "no release has recorded it"
+    for release, value in before.items():
+        if words := CHANGED.get(release, {}).get(name):
+            assert value != now and words in " ".join(changelog.split())
+        else:
+            assert value == now, release
+
+
+def test_the_changelogs_remedy_gives_the_labels_of_the_first_release():
+    assert programs.PROGRAMS["labels of 11 bits, first"]() == computed("0.1.0")["labels of 11 bits"]
+
+
+@pytest.fixture
+def in_second_release(tmp_path, monkeypatch):
+    shutil.copytree(HERE / "0.2.0", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+
+
+def test_an_unaimed_curve_repeats_and_is_called_unsafe(in_second_release):
+    stored = latcode.Results.read("threshold.json")
+    for old, new in zip(stored.rows(), stored.repeat().rows(), strict=True):
+        for key in ("cer", "cer_low", "cer_high", "ber"):
+            assert new[key] == pytest.approx(old[key], rel=1e-9)
+    assert "simulate it again" in " ".join(str(stored).split())
+    again = latcode.simulate("golden", rx=2, qam=4, snr_db=12, trials=99, estimator="threshold")
+    assert latcode.gather([again, stored]).curves == again.curves
+    assert latcode.gather(["threshold.json", "outage.json"]).limits
+
+
+def test_an_unaimed_run_goes_on_from_its_checkpoint(in_second_release, caplog):
+    settings = record.STOPPED_THRESHOLD | {"checkpoint": "threshold-checkpoint.json"}
+    [curve] = latcode.simulate("alamouti", **settings).curves
+    assert "Resuming" in caplog.text and curve.is_unchecked
+    assert curve.points[0].trials == settings["trials"]
+
+
+def test_a_released_encoder_is_not_left_beside_another_code(in_second_release):
+    with pytest.raises(latcode.InputError, match="an encoder of alamouti"):
+        latcode.export("golden", "shaped.mat")

@@ -80,3 +80,33 @@ def test_the_command(run, refused):
     assert "give tx" in refused("outage", *asked)
     assert "not on 4" in refused("outage", "golden", "--tx", 4, *asked)
     assert "one sender" in refused("outage", "--tx", 2, "--channel", "mac", *asked)
+
+
+def test_intervals_hold_where_nearly_singular_channels_rule():
+    """Against an integral over the two eigenvalues of a 2×2 channel."""
+    rate, snr_db = 14, 48
+    snr = 10 ** (snr_db / 10) / 2
+    first = np.geomspace(1e-12, (2**rate - 1) / snr, 4000)[:, None]
+    most = (2**rate / (1 + snr * first) - 1) / snr
+    second = most * (np.arange(200) + 0.5) / 200
+    inner = ((first - second) ** 2 * np.exp(-first - second) / 2 * most).mean(axis=1)
+    exact, covered = np.trapezoid(inner, first[:, 0]), 0
+    for seed in range(30):
+        found = latcode.outage(
+            tx=2, rx=2, bits_per_use=rate, snr_db=snr_db, samples=2000, seed=seed
+        )
+        interval = found.curves[0].points[0].outage
+        covered += interval.low <= exact <= interval.high
+    assert exact < 1e-6 and covered >= 27
+
+
+def test_blocks_change_nothing_and_report_their_progress(monkeypatch):
+    settings = {"rx": 2, "bits_per_use": 3, "snr_db": [5, 12], "samples": 3000}
+    whole, seen = latcode.outage("silver", **settings), []
+    monkeypatch.setattr("latcode.simulation.outage.LARGEST_BLOCK", 256)
+    in_blocks = latcode.outage("silver", progress=lambda p: seen.append(p.done), **settings)
+    assert len(seen) == 24 and seen == sorted(seen) and seen[-1] == 1
+    for one, other in zip(whole.rows(), in_blocks.rows(), strict=True):
+        assert one == pytest.approx(other)
+    needed = [found.curves[1].ergodic_snr_db.value for found in (whole, in_blocks)]
+    assert needed[0] == pytest.approx(needed[1], abs=1e-3)

@@ -84,8 +84,8 @@ def test_jobs_repeats_and_other_snrs_change_nothing(tmp_path):
 
 
 def test_an_aim_for_errors_is_met_at_the_highest_snr():
-    last = curve_of("golden", rx=2, pam=2, snr_db=[10, 26], errors=300).points[-1]
-    assert last.stopped_by == "errors" and 300 <= last.errors < 600
+    last = curve_of("golden", rx=2, pam=2, snr_db=[10, 26], errors=9000).points[-1]
+    assert last.stopped_by == "errors" and 9000 <= last.errors < 18_000
 
 
 @pytest.mark.parametrize(

@@ -172,18 +172,26 @@ def _search(question: Question, saved: Checkpoint[Part], machines: Machines) -> 
         yield (search := Design(question, Track(workers, saved, seconds, machines.report)))
     if slow := dict.fromkeys(search.too_slow):
         note(f"Left out, as too slow to decode: {', '.join(slow)}.")
+    if lost := dict.fromkeys(search.out_of_reach):
+        note(f"Left out, as they could not be measured: {', '.join(lost)}.")
 
 
 def _rivals(search: Design, summaries: list[dict[str, Any]], store: Catalog) -> list[Scored]:
     question = search.question
     found = contenders.rivals(summaries, question.tx, question.rx)
     labels = question.codes or [s["label"] for s in found if s["rank"] <= LARGEST_RANK]
+    codes = _exact_codes(labels, store, question)
+    fitting = [
+        code
+        for code in codes
+        if code.rate <= 2 * question.rx
+        and code.rank <= LARGEST_RANK
+        and question.setups(code.rank, code.time_slots)
+    ]
+    if question.codes and (unfit := [code.label for code in codes if code not in fitting]):
+        note(f"No rivals, as they do not fit {question.describe()} whole: {', '.join(unfit)}.")
     return search.as_they_are(
-        [
-            Space(code, np.eye(code.rank, dtype=np.int64), code.label)
-            for code in _exact_codes(labels, store, question)
-            if code.rate <= 2 * question.rx and code.rank <= LARGEST_RANK
-        ]
+        [Space(code, np.eye(code.rank, dtype=np.int64), code.label) for code in fitting]
     )
 
 

@@ -52,7 +52,7 @@ def gather(
     )
     curves: dict[tuple[str, Setup], Curve] = {}
     limits: list[OutageCurve] = []
-    constructions, cut_files = {}, []
+    constructions, cut_files = {}, list[str]()
     for place, named in enumerate(listed):
         source, own = own_settings(named, {})
         found = _opened(source, catalog)

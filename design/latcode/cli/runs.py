@@ -85,8 +85,9 @@ class RunOptions:
         """Call the verb with these settings, and save and show what it gives."""
         from latcode.runtime.checkpoints import keeping_checkpoints
 
+        checkpoint = self.checkpoint or default_checkpoint(self.catalog)
         with keeping_checkpoints():
-            with _progress() as report:
+            with _progress(resumes=checkpoint is not None) as report:
                 found = verb(
                     trials=self.trials,
                     errors=self.errors,
@@ -94,7 +95,7 @@ class RunOptions:
                     seed=self.seed,
                     jobs=self.jobs,
                     scheduler=self.scheduler,
-                    checkpoint=self.checkpoint or default_checkpoint(self.catalog),
+                    checkpoint=checkpoint,
                     progress=report,
                 )
             deliver(found, self.output, self.plot, self.as_json, **drawing)
@@ -146,8 +147,9 @@ def with_run_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 @contextmanager
-def _progress() -> Iterator[Callable[[Any], None]]:
-    with progress_display("loading the kernels; the first time, they are compiled") as update:
+def _progress(resumes: bool) -> Iterator[Callable[[Any], None]]:
+    title = "loading the kernels; the first time, they are compiled"
+    with progress_display(title, resumes) as update:
 
         def show(p: Any) -> None:
             state = f"{p.errors} errors in {p.trials}" if p.trials else "starting"

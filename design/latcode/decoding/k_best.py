@@ -60,7 +60,7 @@ def _doubted(own: Floats, other: Floats, odds: Floats) -> Floats:
     logarithmic odds. That can only make them smaller, and does not change their signs."""
     right = np.logaddexp(-np.logaddexp(0, -own), odds - np.logaddexp(0, -other))
     wrong = np.logaddexp(-np.logaddexp(0, own), odds - np.logaddexp(0, other))
-    return np.minimum(own, np.maximum(right - wrong, LEAST_RATIO))
+    return np.asarray(np.minimum(own, np.maximum(right - wrong, LEAST_RATIO)))
 
 
 @kernel

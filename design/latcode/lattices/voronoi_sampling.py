@@ -13,6 +13,9 @@ from latcode.runtime.stored import NORMAL_QUANTILE, Estimate
 MAXIMUM_SAMPLES = 10**7
 # Kish's effective number of samples, below which the normal approximation is not trusted.
 FEWEST_EFFECTIVE = 15
+# The rare directions towards the nearest points rule a small error probability. So its interval
+# allows for so many more like the worst one.
+UNSEEN_DIRECTIONS = 6
 BATCH = 1 << 14
 
 
@@ -57,13 +60,16 @@ def volume_to_noise_ratio(cell: Quantizer, error: float, samples: int, seed: int
         reaches.append(_reach(cell, directions / np.linalg.norm(directions, axis=1)[:, None]))
     squares = np.concatenate(reaches) ** 2 / cell.cell_norm
 
-    def solve(side: Callable[[Estimate], float]) -> float:
+    def solve(side: Callable[[Floats], float]) -> float:
         def gap(log_ratio: float) -> float:
-            return side(estimate_of(chdtrc(len(cell.rows), squares * np.exp(log_ratio)))) - error
+            return side(chdtrc(len(cell.rows), squares * np.exp(log_ratio))) - error
 
         return float(np.exp(brentq(gap, -100, 100, xtol=1e-9)))
 
-    value, low, high = map(solve, (lambda e: e.value, lambda e: e.low, lambda e: e.high))
+    def upper_end(chances: Floats) -> float:
+        return estimate_of(chances).high + UNSEEN_DIRECTIONS * float(chances.max()) / len(chances)
+
+    value, low, high = map(solve, (np.mean, lambda chances: estimate_of(chances).low, upper_end))
     rough = estimate_of(chdtrc(len(cell.rows), squares * value)).rough
     return Estimate(value=value, low=low, high=high, samples=len(squares), rough=rough)
 

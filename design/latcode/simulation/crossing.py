@@ -10,6 +10,8 @@ if TYPE_CHECKING:
 
 # A curve bends most without fading, where its logarithmic slope grows as the SNR does.
 GREATEST_BEND_A_DB = log(10) / 10
+# Within this span, a cubic through four points errs less than the parabolas through three.
+FINE_SPAN_DB = 6.0
 
 
 def crossing(
@@ -26,20 +28,24 @@ def crossing(
         share = log(above.value / level) / fall
         parts = (1 - share) * _spread(above), share * _spread(below)
         chance_error = (sum(parts) if is_smooth else hypot(*parts)) / fall * gap
-        straight, most = start + share * gap, _greatest_bend_error(share, gap)
-        # One more point on either side bends the line, unless the curve is too rough for that.
-        before, after = points[max(k - 1, 0) : k + 2], points[k : k + 3]
-        bent = [_through(some, level) for some in (before, after) if len(some) == 3]
-        if not bent or not all(start <= snr <= end for snr in bent):
-            return straight, chance_error + most
-        if not is_smooth:
-            return straight, chance_error + min(max(abs(snr - straight) for snr in bent), most)
-        found = _through(points[max(k - 1, 0) : k + 3], level)
+        straight, near = start + share * gap, points[max(k - 1, 0) : k + 3]
+        # A curve that bends one way lies between this chord and each neighbouring one's extension.
+        others = [pair for pair in pairwise(near) if pair[0][0] != start and _falls(pair)]
+        bends = [_through(pair, level) - straight for pair in others]
+        bend = min([*bends, _greatest_bend_error(share, gap)], key=abs)
+        found = _through(near, level) if is_smooth else straight
         if not start <= found <= end:
-            return straight, chance_error + most
-        others = bent if len(bent) == 2 else [straight]
-        return found, chance_error + min(max(abs(snr - found) for snr in others), most)
+            found = straight
+        bend_error = max(abs(found - straight), abs(found - straight - bend))
+        if is_smooth and len(near) == 4 and near[-1][0] - near[0][0] <= FINE_SPAN_DB:
+            rougher = (_through(three, level) for three in (near[:3], near[1:]))
+            bend_error = min(bend_error, 2 * max(abs(snr - found) for snr in rougher))
+        return found, chance_error + bend_error
     return None
+
+
+def _falls(pair: Sequence[tuple[float, "Rate"]]) -> bool:
+    return pair[0][1].value > pair[1][1].value
 
 
 def _spread(rate: "Rate") -> float:

@@ -118,7 +118,7 @@ class WeakPairs:
         # 1. A rung, and on it a pair by its term in the union bound.
         places = np.searchsorted(self._ends, draws.uniform((count,)) * self._ends[-1])
         rungs, pairs = np.divmod(places, len(self.rows))
-        signs = 2 * draws.integers(2, (count,)) - 1
+        signs = 2 * draws.integers(2, (count,)).astype(np.int64) - 1
         sent, factors = self._words_with(pairs, signs, draws)
         found = factors > 0
         rungs, pairs, signs, sent = rungs[found], pairs[found], signs[found], sent[found]

@@ -13,7 +13,7 @@ Each weight is divided by how often the two kinds of trial together find such a 
 
 from collections.abc import Sequence
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -219,7 +219,7 @@ class _Trials:
 
     def joined(self, other: "_Trials") -> "_Trials":
         both = zip(self._arrays(), other._arrays(), strict=True)
-        return _Trials(self.link, self.halt, *map(np.concatenate, both))
+        return _Trials(self.link, self.halt, *(np.concatenate(pair) for pair in both))
 
     def decide(self, chosen: Integers | slice, levels: Floats) -> Symbols:
         channels, received = (
@@ -259,7 +259,7 @@ class _Trials:
         is_nearer = ties < levels[chosen] * JUST_BELOW
         chosen = chosen[is_nearer]
         levels[chosen], self.rivals[chosen] = ties[is_nearer], decided[is_nearer]
-        return chosen
+        return np.asarray(chosen)
 
     def ties(self, chosen: Integers, rivals: Symbols) -> Floats:
         """The levels at which these rivals are as likely as the sent words."""
@@ -268,8 +268,8 @@ class _Trials:
         along = np.maximum(2 * _inner(gap, self.noise[chosen]), 1e-100)
         return np.asarray((_inner(gap, gap) / along) ** 2)
 
-    def _arrays(self) -> tuple[Symbols, Symbols, Basis, Basis]:
-        return self.sent, self.rivals, self.channels, self.noise
+    def _arrays(self) -> list[np.typing.NDArray[Any]]:
+        return [self.sent, self.rivals, self.channels, self.noise]
 
 
 def _inner(first: Basis, second: Basis) -> Floats:

@@ -1,4 +1,5 @@
-from itertools import combinations
+import re
+from itertools import combinations, product
 from random import Random
 
 import networkx
@@ -12,11 +13,12 @@ from latcode.algebra.orders.neighbours import neighbour
 from latcode.algebra.orders.trace_form import discriminant_norm
 from latcode.catalog.store import SHIPPED
 from latcode.constructions.cyclic.lattice_codes import lattice_code
+from latcode.search.frontier.points import StructuredSearch
 
 FAST = sorted(path.stem for path in SHIPPED.glob("fast-*.json"))
 
 
-def test_the_shipped_points_beat_the_published_codes():
+def test_the_shipped_points_are_denser_than_the_published_codes():
     def delta(label):
         return latcode.Catalog().entry(label).figures.normalized_min_det
 
@@ -91,3 +93,60 @@ def test_a_lattice_with_1_that_lies_in_no_order_gets_no_bound_of_1():
     halved = (*lattice.elements[:-1], tuple(part / 2 for part in lattice.elements[-1]))
     code = lattice_code(AlgebraLattice(lattice.algebra, "lattice", halved))
     assert code.minimum.lower_bound <= abs(np.linalg.det(code.basis)).min() * (1 + 1e-12) < 1
+
+
+def least_determinant_with_qam(label):
+    """Over the differences of 4-QAM, for basis matrices of mean energy 1."""
+    basis = latcode.load(label).basis
+    words = np.tensordot([z for z in product((-1, 0, 1), repeat=8) if any(z)], basis, 1)
+    return abs(np.linalg.det(words)).min() / (abs(basis) ** 2).sum(axis=(1, 2)).mean()
+
+
+def test_the_gain_with_plain_qam_stands_beside_that_by_density():
+    found = latcode.find_codes(tx=2, rx=2, frontier=True)
+    gains = {row["decoding_exponent"]: row for row in found.gains}
+    for row, rival in [(gains[5], "silver"), (gains[6], "golden")]:
+        ratio = least_determinant_with_qam(row["label"]) / least_determinant_with_qam(rival)
+        assert row["qam_rival"] == row["delta_rival"] == rival
+        assert row["qam_gain_db"] == pytest.approx(10 * np.log10(ratio))
+        assert row["qam_gain_db"] < 0 < row["delta_gain_db"]
+    assert re.search(r"fast-2x2-e6 +\+0.77 on golden +-1.28 on golden", repr(found))
+
+
+@pytest.mark.sampled
+@pytest.mark.parametrize(
+    ("settings", "place"),
+    [
+        ({"frontier": True}, "progress.json"),
+        ({"frontier": True}, ""),
+        ({"max_exponent": 5, "base": "Q(i)", "order": "maximal"}, "progress.json"),
+    ],
+)
+def test_a_stopped_search_goes_on(tmp_path, monkeypatch, settings, place):
+    explore, calls, stop_at = StructuredSearch._explore, [], [None]
+
+    def counted(search, within):
+        if len(calls) == stop_at[0]:
+            raise KeyboardInterrupt
+        calls.append(within)
+        return explore(search, within)
+
+    def search():
+        calls.clear()
+        found = latcode.find_codes(tx=2, rx=2, checkpoint=tmp_path / place, **settings)
+        return [code.label for code in found.codes], found.summary(), len(calls)
+
+    monkeypatch.setattr(StructuredSearch, "_explore", counted)
+    labels, summary, needed = search()
+    stop_at[0] = needed - 1
+    with pytest.raises(KeyboardInterrupt):
+        search()
+    assert needed > 1 and len(list(tmp_path.glob("*.json"))) == 1
+    assert search() == (labels, summary, 1) and not list(tmp_path.glob("*.json"))
+
+
+def test_a_time_limit_leaves_a_checkpoint_and_each_run_gets_further(run):
+    command = "search", "--tx=2", "--rx=2", "--frontier", "--time-limit=0.001"
+    first, second = run(*command), run(*command)
+    assert "continues from here" in first.said and "Resuming" in second.said
+    assert "among 1 algebra " in first.out and "among 2 algebras" in second.out

@@ -64,6 +64,8 @@ class Part(Record):
     snr_db: float | None = None
     error_db: float = 0.0
     is_too_slow: bool = False
+    # Its codebook cannot be made, or its curve does not pass the target.
+    is_out_of_reach: bool = False
 
 
 @dataclass(frozen=True)
@@ -139,7 +141,11 @@ def measured(basis: Basis, setup: Setup, trials: int, question: Question) -> Par
         aimed = question.target < DEFAULT_TARGET
         link = _RaceLink(basis, setup.model_copy(update={"max_nodes": most}), SNRS, aimed=aimed)
     except InputError as error:
-        return Part(is_too_slow=isinstance(error, TooLargeError))
+        return (
+            Part(is_too_slow=True)
+            if isinstance(error, TooLargeError)
+            else Part(is_out_of_reach=True)
+        )
     counts, halt, allowed = Counts(), halt_flag(), MOST_CUT_SHORT
     # In strong noise the search in a Voronoi cell has so long a tail that the last measurement
     # might never end. So it must first pass such trials, with none cut short.
@@ -152,6 +158,6 @@ def measured(basis: Basis, setup: Setup, trials: int, question: Question) -> Par
     weights = counts.weights[0]
     logs = np.log(np.maximum(weights.sums, 1e-300) / trials / question.target)
     if (logs > 0).all() or not (k := int((logs <= 0).argmax())):
-        return Part()
+        return Part(is_out_of_reach=True)
     fall = logs[k - 1] - logs[k]
     return Part(snr_db=SNRS[k] + logs[k] / fall, error_db=max(weights.errors(k), 1) ** -0.5 / fall)

@@ -54,12 +54,13 @@ def unit_of_trials(rank: int) -> int:
 
 
 class Design:
-    """`tried` has the candidates that were measured, and `too_slow` describes the codes of the
-    catalog that could not be."""
+    """`tried` has the candidates that were measured, and `too_slow` and `out_of_reach` describe
+    the codes of the catalog that could not be."""
 
     def __init__(self, question: Question, track: Track) -> None:
         self.question, self.track, self.tried = question, track, set[str]()
         self.too_slow: list[str] = []
+        self.out_of_reach: list[str] = []
 
     def as_they_are(self, spaces: Sequence[Space]) -> list[Scored]:
         """Each space's own basis, with QAM and with shaping; best first."""
@@ -217,11 +218,10 @@ class Design:
             )
         pairs = list(zip(entrants, self.track.run(stage, tasks), strict=False))
         self.tried |= {c.key for c, _ in pairs}
-        self.too_slow += [
-            f"{c.name} with {'shaping' if c.setup.bits else 'QAM'}"
-            for c, p in pairs
-            if p.is_too_slow and number == 0 and c.is_whole_parent
-        ]
+        for c, p in pairs if number == 0 else ():
+            if c.is_whole_parent and (p.is_too_slow or p.is_out_of_reach):
+                left_out = self.too_slow if p.is_too_slow else self.out_of_reach
+                left_out.append(f"{c.name} with {'shaping' if c.setup.bits else 'QAM'}")
         return sorted(
             (Scored(c, p.snr_db, p.error_db) for c, p in pairs if p.snr_db is not None), key=_snr
         )
