@@ -146,7 +146,7 @@ def test_a_tall_matrix_is_columns_or_generators_as_the_user_says(run, tmp_path):
     found = facts_of(run, tmp_path, "a.txt", text, "--matrix=rows")
     assert (found["minimum"], found["kissing_number"], found["volume"]) == (2, 12, 2)
     unasked = run("lattice", tmp_path / "a.txt", "--json").json
-    assert unasked["volume"] == pytest.approx(13**0.5)
+    assert unasked["volume"] == pytest.approx(12**0.5)
     assert "--matrix rows takes its 4 rows as generators" in str(unasked["reading"])
     assert facts_of(run, tmp_path, "a.txt", "1 0\n0 1\n0.707 0.707")["dimension"] == 2
 

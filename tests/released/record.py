@@ -39,7 +39,8 @@ STORING = [
     "search spec.toml --max-fields 1 --checkpoint search-checkpoint.json --catalog SCRATCH",
 ]
 STORING_SINCE_0_2 = [
-    "simulate golden --rx 2 --qam 4 --snr 12,18 --trials 3000 --estimator threshold -o threshold.json",
+    "simulate golden --rx 2 --qam 4 --snr 12,18 --trials 3000 --estimator threshold "
+    "-o threshold.json",
     "outage alamouti --rx 1 --bits-per-use 2 --snr 12 --samples 500 -o outage.json",
     "export alamouti --bits 5 -o shaped.mat",
 ]

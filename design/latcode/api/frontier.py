@@ -147,7 +147,7 @@ def frontier_of(
     among += " (the time limit cut the search short)" * search.is_cut
     found = (
         f"Best found among {among}.\n"
-        "The δ and exponent of each are proved, but not that no code is denser."
+        "The δ and exponent of each code found are proved, but not that none is denser."
     )
     over = f" over {search.base}" if search.base else ""
     return Frontier(

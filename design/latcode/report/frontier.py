@@ -60,15 +60,16 @@ def point_rows(points: Sequence[Summary], published: Sequence[Summary]) -> list[
     rows = []
     for row in [*points, *(row for row in published if row["label"] not in found)]:
         kinds = {
-            "densest found": row["label"] in found,
+            "found": row["label"] in found,
             "published": row["label"] in known,
-            "least discriminant": row["optimal"],
+            "least D": row["optimal"],
         }
         status = row["status"]["normalized_min_det"]
+        digits = 2 if status == "upper_bound" else 4
         rows.append(
             [
                 str(row["decoding_exponent"]),
-                *(bounded(number(row[measure], 4), status) for measure in MEASURES),
+                *(bounded(number(row[measure], digits), status) for measure in MEASURES),
                 number(row["energy_spread"], 3),
                 row["label"],
                 ", ".join(kind for kind, holds in kinds.items() if holds),

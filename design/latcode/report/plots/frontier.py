@@ -20,12 +20,14 @@ PANELS = [
 
 
 def frontier_figure(title: str, points: Sequence[Row], published: Sequence[Row]) -> Figure:
-    figure = Picture(10, 4.4)
+    figure = Picture(10, 4.8)
     figure.suptitle(title)
     for axes, (measure, heading, quantity) in zip(figure.subplots(1, 2), PANELS, strict=True):
         _draw(axes, measure, points, published)
         axes.set(xlabel="decoding exponent", ylabel=quantity)
         axes.set_title(heading, fontsize=10)
+    if points or published:
+        figure.legend(*axes.get_legend_handles_labels(), loc="outside lower center", ncols=2)
     return figure
 
 
@@ -60,5 +62,3 @@ def _draw(axes: Axes, measure: str, points: Sequence[Row], published: Sequence[R
     axes.margins(0.22, 0.05)
     axes.set_ylim(0, 1.12 * axes.get_ylim()[1])
     axes.grid(alpha=0.3)
-    if points or names:
-        axes.legend(loc="lower left")
