@@ -59,9 +59,13 @@ def test_shipped_labels_keep_their_bases(facts, large):
             assert record.basis_hash(label) == expected, label
 
 
+def test_the_first_releases_labels_are_listed():
+    labels = json.loads((HERE / "0.1.0/facts.json").read_text())["shipped"]
+    assert set(labels) <= set((SHIPPED / ".released").read_text().split())
+
+
 def test_short_labels_keep_their_entries(facts):
     labels, catalog = list(facts["shipped"]), latcode.Catalog()
-    assert set(labels) <= set((SHIPPED / ".released").read_text().split())
     for label in labels:
         for short in (label[:k] for k, letter in enumerate(label) if letter == "-"):
             if sum(f"{other}-".startswith(f"{short}-") for other in labels) == 1:

@@ -6,11 +6,13 @@ from typing import Any
 from latcode.report.choices import Choice, answers
 from latcode.report.terminal.tables import bounded, number
 from latcode.runtime.tables import text_table, wrapped
+from latcode.simulation.gains import DEFAULT_TARGET
 
 LEGEND = """\
 The SNR gives a codeword error rate of {target:g} on Rayleigh fading, and comes with
 its 95% interval. The BER and the decoder's mean nodes for a word hold at that
 SNR. The peak is an antenna's greatest power over the mean."""
+NODES_CAVEAT = "A stored curve keeps the nodes of the target that it was first measured for."
 SHAPING_CAVEAT = """\
 Shaping is ranked by wrong codewords, and each has more wrong bits. If you count
 bits, or use a bitwise outer code such as LDPC, plain QAM can be the better one."""
@@ -23,6 +25,8 @@ def ranking_text(choices: Sequence[Choice]) -> str:
         lines = [f"With {kind}, send {own[0].label}.", *verdict, f"  {own[0].export_command}"]
         parts += [wrapped("\n".join(lines)), repr(own)]
     parts.append(LEGEND.format(target=choices[0].target))
+    if choices[0].target != DEFAULT_TARGET:
+        parts[-1] += f"\n{NODES_CAVEAT}"
     return "\n\n".join(parts + [SHAPING_CAVEAT] * bool(choices[0].bits))
 
 
