@@ -126,3 +126,10 @@ def test_one_bit_rate_for_all_and_the_gain_between_them(run):
 )
 def test_sizes_that_do_not_fit(refused, flags, cause):
     assert cause in refused("simulate", "golden", "--rx=2", "--snr=10", *flags.split())
+
+
+@pytest.mark.filterwarnings("error")
+def test_many_antennas_and_the_whole_range_of_snrs():
+    points = curve_of("alamouti", rx=32, qam=4, snr_db=[-150, -3, 150], trials=8000).points
+    assert points[0].cer.low < 15 / 16 < points[0].cer.high and points[2].cer is None
+    assert points[1].cer.low < alamouti(-3, 32)[0] < points[1].cer.high < 2 * points[1].cer.low

@@ -34,7 +34,9 @@ def tail_below(levels: Floats, slope: float | Floats, a: int, b: int) -> Floats:
     from scipy.special import betainc, betaln
 
     slope = np.minimum(slope, b * (1 - 1e-3))
-    moments = np.exp(betaln(a + slope, b - slope) - betaln(a, b) - slope * np.log(levels))
+    logs = betaln(a + slope, b - slope) - betaln(a, b) - slope * np.log(levels)
+    # Where this would overflow, the level is so low that the tail alone is 1.
+    moments = np.exp(np.minimum(logs, 700))
     partial = betainc(a + slope, b - slope, levels / (1 + levels))
     return np.asarray(np.minimum(tail(levels, a, b) + moments * partial, 1))
 
