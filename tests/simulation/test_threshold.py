@@ -84,8 +84,8 @@ def test_jobs_repeats_and_other_snrs_change_nothing(tmp_path):
 
 
 def test_an_aim_for_errors_is_met_at_the_highest_snr():
-    last = curve_of("golden", rx=2, pam=2, snr_db=[10, 26], errors=300).points[-1]
-    assert last.stopped_by == "errors" and 300 <= last.errors < 600
+    last = curve_of("golden", rx=2, pam=2, snr_db=[10, 26], errors=9000).points[-1]
+    assert last.stopped_by == "errors" and 9000 <= last.errors < 18_000
 
 
 @pytest.mark.parametrize(
@@ -126,3 +126,10 @@ def test_one_bit_rate_for_all_and_the_gain_between_them(run):
 )
 def test_sizes_that_do_not_fit(refused, flags, cause):
     assert cause in refused("simulate", "golden", "--rx=2", "--snr=10", *flags.split())
+
+
+@pytest.mark.filterwarnings("error")
+def test_many_antennas_and_the_whole_range_of_snrs():
+    points = curve_of("alamouti", rx=32, qam=4, snr_db=[-150, -3, 150], trials=8000).points
+    assert points[0].cer.low < 15 / 16 < points[0].cer.high and points[2].cer is None
+    assert points[1].cer.low < alamouti(-3, 32)[0] < points[1].cer.high < 2 * points[1].cer.low

@@ -19,6 +19,7 @@ from latcode.catalog.verification import verify_entry
 from latcode.codes.code import Code, ExactCode
 from latcode.constructions.derived import derived_code
 from latcode.report.choices import Choice, Choices, verdict
+from latcode.report.rankings import ranked_or_named
 from latcode.runtime.checkpoints import Checkpoint, checkpoint_file
 from latcode.runtime.errors import InputError, suggesting_names, whole_number
 from latcode.runtime.files import Source
@@ -171,18 +172,26 @@ def _search(question: Question, saved: Checkpoint[Part], machines: Machines) -> 
         yield (search := Design(question, Track(workers, saved, seconds, machines.report)))
     if slow := dict.fromkeys(search.too_slow):
         note(f"Left out, as too slow to decode: {', '.join(slow)}.")
+    if lost := dict.fromkeys(search.out_of_reach):
+        note(f"Left out, as they could not be measured: {', '.join(lost)}.")
 
 
 def _rivals(search: Design, summaries: list[dict[str, Any]], store: Catalog) -> list[Scored]:
     question = search.question
     found = contenders.rivals(summaries, question.tx, question.rx)
     labels = question.codes or [s["label"] for s in found if s["rank"] <= LARGEST_RANK]
+    codes = _exact_codes(labels, store, question)
+    fitting = [
+        code
+        for code in codes
+        if code.rate <= 2 * question.rx
+        and code.rank <= LARGEST_RANK
+        and question.setups(code.rank, code.time_slots)
+    ]
+    if question.codes and (unfit := [code.label for code in codes if code not in fitting]):
+        note(f"No rivals, as they do not fit {question.describe()} whole: {', '.join(unfit)}.")
     return search.as_they_are(
-        [
-            Space(code, np.eye(code.rank, dtype=np.int64), code.label)
-            for code in _exact_codes(labels, store, question)
-            if code.rate <= 2 * question.rx and code.rank <= LARGEST_RANK
-        ]
+        [Space(code, np.eye(code.rank, dtype=np.int64), code.label) for code in fitting]
     )
 
 
@@ -221,6 +230,7 @@ def _finals(
     by_label, deadline = {s["label"]: s for s in summaries}, time.monotonic() + (seconds or 0)
     kinds, choices = [bool(scored.candidate.setup.pam) for _, scored in entrants], []
     main = {0, *(kinds.index(kind, 1) for kind in set(kinds[1:]))}
+    measured = set()
     for done, k in enumerate(sorted(range(len(entrants)), key=lambda k: k not in main)):
         (code, scored), left = entrants[k], deadline - time.monotonic()
         if seconds is not None and left <= 0 and k not in main:
@@ -241,10 +251,14 @@ def _finals(
         )
         summary = by_label.get(code.label) or entry_of(code).summary()
         choices.append(Choice(summary, partial(load, code), curve, question.target, microseconds))
-    found = Choices(sorted((c for c in choices if c.needed), key=lambda c: c.snr_db or 0))
-    if entrants and not found:
-        raise InputError("the time limit left too few trials to measure any code; raise it")
-    return found
+        measured.add(k)
+    if late := [code.label for k, (code, _) in enumerate(entrants) if k not in measured]:
+        note(f"The time ran out before these were measured: {', '.join(dict.fromkeys(late))}.")
+    if entrants and not any(choice.needed for choice in choices):
+        if seconds is not None:
+            raise InputError("the time limit left too few trials to measure any code; raise it")
+        raise InputError(f"no code could be measured down to {question.target:g}; raise the target")
+    return ranked_or_named(choices)
 
 
 def _nothing_fits(question: Question, tried: int) -> str:

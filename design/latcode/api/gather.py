@@ -11,10 +11,12 @@ from latcode.catalog.code_lookup import is_file_name
 from latcode.catalog.entry import Entry, entry_from
 from latcode.catalog.store import Catalog
 from latcode.codebooks.sizes import pam_of
-from latcode.report.saved import Saved
-from latcode.report.terminal.curves import describe_channel
+from latcode.report.overwriting import files_named_in
+from latcode.report.saved import Saved, made_from
+from latcode.report.terminal.curves import caveat, describe_channel
 from latcode.runtime.errors import InputError, real_number, suggesting_names, whole_number
 from latcode.runtime.files import Source, read_json
+from latcode.runtime.notes import note
 from latcode.simulation.curves import Curve, Setup
 from latcode.simulation.gains import DEFAULT_TARGET, needs
 from latcode.simulation.outage import OutageCurve
@@ -50,7 +52,7 @@ def gather(
     )
     curves: dict[tuple[str, Setup], Curve] = {}
     limits: list[OutageCurve] = []
-    constructions = {}
+    constructions, cut_files = {}, list[str]()
     for place, named in enumerate(listed):
         source, own = own_settings(named, {})
         found = _opened(source, catalog)
@@ -61,6 +63,9 @@ def gather(
         )
         if isinstance(found, Entry) and not every_curve:
             chosen = _best(chosen)
+        # A file may be replaced by results that hold all of it, as when more runs are added.
+        if len(chosen) < len(held) or isinstance(found, Outage):
+            cut_files += files_named_in(source)
         if not place:
             followed = _only({c.setup.rx for c in chosen}), _only({c.bit_rate for c in chosen})
         for curve in chosen:
@@ -76,12 +81,16 @@ def gather(
             key = curve.digest, curve.setup
             curves[key] = curves.get(key, curve).merged_with(curve)
     merged, target = tuple(curves.values()), real_number("the target", target, 1e-15, 0.5)
-    return Results(
+    for curve in merged:
+        if curve.is_unchecked:
+            note(f"{curve.code}: {caveat(curve)}")
+    results = Results(
         curves=merged,
         constructions=constructions,
         limits=tuple(limits),
         needs=needs(merged, target),
     )
+    return made_from(results, cut_files)
 
 
 def _opened(source: Any, catalog: Source | None) -> Results | Outage | Entry:

@@ -14,7 +14,7 @@ from latcode.codes.code import Code
 from latcode.codes.construction_records import Construction
 from latcode.constructions.rebuilding import build
 from latcode.formats.readers.shapes import ShapeLike
-from latcode.report.saved import NamedPoints, Saved, flat
+from latcode.report.saved import NamedPoints, Saved, flat, guarding_inputs
 from latcode.report.terminal.curves import (
     curve_names,
     curve_table,
@@ -88,7 +88,8 @@ class Results(Saved):
                 plan = Plan(
                     [p.snr_db for p in old], old[0].trials, None, None, jobs, None, None, None
                 )
-                for was, point in zip(old, error_curves([entrant], plan)[0].points, strict=True):
+                [again] = error_curves([entrant], plan, aimed=curve.aimed)
+                for was, point in zip(old, again.points, strict=True):
                     same = was.model_dump(include={"stopped_by", "ebn0_db"})
                     points.append(point.model_copy(update=same))
             curves.append(
@@ -140,6 +141,16 @@ class Results(Saved):
         points = [curve.points for curve in self.curves] + [c.points for c in self.limits]
         return list(zip(names, points, strict=True))
 
+    def _codes(self) -> list[str]:
+        return [*(curve.code for curve in self.curves), *(limit.name for limit in self.limits)]
+
+    def _remarks(self) -> list[str]:
+        return [
+            f"Curve {k} is shaped to {curve.setup.bits} bits by the rule {curve.setup.shaping}."
+            for k, curve in enumerate(self.curves, 1)
+            if curve.setup.bits
+        ]
+
     def rows(self) -> list[dict[str, Any]]:
         return [row for curve in self.curves for row in curve.rows()] + [
             {"code": limit.name, "bit_rate": limit.bit_rate} | flat(point)
@@ -170,6 +181,7 @@ class Results(Saved):
 
 
 @suggesting_names
+@guarding_inputs
 def simulate(
     codes: Entrant | Iterable[Entrant],
     *,

@@ -70,9 +70,9 @@ def search_one(
         say_wrote(plot)
     if entries:
         say(f"Verified, and stored in {store.folder}")
-    if result.can_continue and not isinstance(result, Frontier):
+    if result.can_continue:
         say(CONTINUING)
-    known = {"published": result.published} if isinstance(result, Frontier) else {}
+    known = result.as_json() if isinstance(result, Frontier) else {}
     return _json(result, entries) | known
 
 

@@ -93,6 +93,11 @@ class Checkpoint(Generic[Part]):
         self._saved_at = time.monotonic()
 
 
+def names_a_folder(place: Source) -> bool:
+    """A search takes any name for a file's, unless it is a folder's or ends in a slash."""
+    return os.path.isdir(place) or str(place).endswith(os.sep)
+
+
 def checkpoint_file(place: Source | None, name: str, question: Record) -> Path | None:
     """In a folder, or a place without a suffix, the file is named after the question."""
     if place is None:
