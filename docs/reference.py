@@ -89,6 +89,7 @@ def call(name, function):
 
 def members(kind):
     found = [*getattr(kind, "model_fields", ()), *getattr(kind, "__dataclass_fields__", ())]
+    found = [name for name in found if not name.startswith("_")]
     for owner in reversed(kind.__mro__):
         found += ATTRIBUTES.get(owner.__name__, "").split()
         for name, member in vars(owner).items() if owner.__module__.startswith("latcode") else ():

@@ -79,6 +79,13 @@ def test_latex_compiles_in_two_columns_and_fits(run, tmp_path, tx):
     assert "Overfull" not in log and "too large" not in log
 
 
+def test_a_table_never_replaces_a_code_that_it_compares(refused, tmp_path):
+    latcode.export("silver", file := tmp_path / "mine.csv")
+    assert "an input" in refused("catalog", "compare", file, "golden", "-o", file)
+    with pytest.raises(latcode.InputError, match="an input"):
+        latcode.compare(file, "golden").save(file)
+
+
 def test_words_stay_words_in_latex():
     text = latex_floats("50% & more", [Column(Cell("a_b"))], [[Cell(r"\input{x}")]], "")
     assert r"50\% \& more" in text and r"\textbackslash{}input\{x\}" in text

@@ -9,6 +9,7 @@ from latcode.catalog.code_lookup import CodeLike, find, one_or_many
 from latcode.catalog.entry import Entry
 from latcode.catalog.figures import entry_of
 from latcode.formats.readers.shapes import ShapeLike
+from latcode.report.overwriting import check_replaceable, files_named_in
 from latcode.report.tables.entries import save_comparison
 from latcode.report.terminal.entries import comparison_table
 from latcode.runtime.files import Source
@@ -20,6 +21,7 @@ class Comparison:
     """An entry for each code that was compared."""
 
     entries: tuple[Entry, ...]
+    _inputs: tuple[str, ...] = ()
 
     def rows(self) -> list[dict[str, Any]]:
         """A flat mapping of figures for each code."""
@@ -27,6 +29,7 @@ class Comparison:
 
     def save(self, path: Source) -> Path:
         """Write LaTeX (.tex), CSV, Markdown (.md), or a GP file that rebuilds each algebra."""
+        check_replaceable(Path(path), self._inputs)
         return save_comparison(path, self.entries)
 
     def __repr__(self) -> str:
@@ -47,5 +50,7 @@ def compare(
     >>> [row["decoding_exponent"] for row in compare("golden", "silver").rows()]
     [6, 5]
     """
-    found = [find(code, shape, catalog) for given in codes for code in one_or_many(given)]
-    return Comparison(tuple(item if isinstance(item, Entry) else entry_of(item) for item in found))
+    sources = [code for given in codes for code in one_or_many(given)]
+    found = [find(source, shape, catalog) for source in sources]
+    entries = tuple(item if isinstance(item, Entry) else entry_of(item) for item in found)
+    return Comparison(entries, tuple(files_named_in(sources)))

@@ -1,7 +1,8 @@
 """`find_codes`: a search goes one way: parse, sweep, answer, construct, verify and store."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from latcode.api.frontier import Frontier, beside, frontier_of, known_rivals, structured_search
@@ -11,17 +12,29 @@ from latcode.catalog.figures import entry_of
 from latcode.catalog.store import Catalog, store_result
 from latcode.catalog.verification import verify_entry
 from latcode.codes.code import ExactCode
+from latcode.report.tables.optima import OptimumTable
 from latcode.runtime.errors import InputError, suggesting_names
 from latcode.runtime.files import Source
 from latcode.search.discriminant.answering import answer_of
 from latcode.search.discriminant.bases import choose_base
 from latcode.search.discriminant.certifying import rivals_certificate
+from latcode.search.discriminant.optimum import Optimum
 from latcode.search.discriminant.result import SearchResult, construct, for_antennas, result_of
 from latcode.search.discriminant.spec import KEYS, Spec, make_spec, specs_from
 from latcode.search.discriminant.sweep import Progress, Sweep
 
 if TYPE_CHECKING:
     from latcode.search.frontier.points import StructuredSearch
+
+
+class _Savable(SearchResult):
+    """Lists may come down to one search, which then serves as a table of its optima too."""
+
+    def __iter__(self) -> Iterator[Optimum]:
+        return iter(self.optima)
+
+    def save(self, path: Source) -> Path:
+        return OptimumTable(self.optima).save(path)
 
 
 @suggesting_names
@@ -70,7 +83,8 @@ def find_codes(
     specs = specs_from(spec, {key: given[key] for key in KEYS}, scheduler)
     store = None if catalog is None else Catalog(catalog)
     if len(specs) == 1:
-        return run_search(specs[0], store, checkpoint, progress)[0]
+        result = run_search(specs[0], store, checkpoint, progress)[0]
+        return result if isinstance(result, Frontier) else _Savable(**vars(result))
     if any(one.seeks_structure for one in specs):
         raise InputError(
             f"the lists give {len(specs)} searches by exponent, which make no table; choose one "

@@ -53,7 +53,10 @@ def _range(what: str, text: str, greatest: int) -> range:
     first, last = numbers[0], numbers[-1]
     if last < first:
         raise InputError(f"the range {what} = {quoted(text)} is empty; write it as {last}:{first}")
-    return range(first, last + 1, numbers[1] if len(numbers) == 3 else 1)
+    step = numbers[1] if len(numbers) == 3 else 1
+    if len(numbers) == 3 and first + step > last:
+        raise InputError(f"the range {what} = {quoted(text)} has one value; write first:step:last")
+    return range(first, last + 1, step)
 
 
 def _cut_at_commas(text: str) -> list[str]:

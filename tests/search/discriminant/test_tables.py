@@ -7,6 +7,7 @@ from latcode.algebra.algebras.non_norms import least_conceivable_norm
 from latcode.algebra.pari import pari
 from latcode.runtime.lists import whole_numbers
 from latcode.search.discriminant import table, tasks
+from latcode.search.discriminant.bases import BaseChoice
 from latcode.search.discriminant.checking import check_optimum
 from latcode.search.discriminant.spec import make_spec
 from latcode.search.discriminant.sweep import Sweep
@@ -29,6 +30,7 @@ def test_lists_as_people_type_them(given):
     ("flags", "cause"),
     [
         (["--tx=4:2"], "write it as 2:4"),
+        (["--tx=2:8:2"], "first:step:last"),
         (["--tx=2:"], "no range"),
         (["--tx=2:40"], "the largest is 32"),
         (["--tx=two"], "whole number"),
@@ -117,6 +119,28 @@ def test_an_open_cell_has_a_true_bound_and_no_claim():
     [short, whole] = latcode.find_codes(base="Q(i)", tx="4,3", rx="2,3", max_fields=1, no_code=True)
     assert (short.optimal, short.status, whole.optimal) == (False, "best found", True)
     assert int(short.lower_bound) <= 2**8 * 3**12 < short.discriminant_norm
+
+
+def test_an_open_rival_leaves_no_base_marked_and_keeps_its_long_label():
+    found = latcode.find_codes(base="Q(i),Q(sqrt(-3))", tx=4, rx=2, max_fields=1, no_code=True)
+    assert not any(row["densest"] for row in found.rows())
+    assert "qi-4x2-nat;" not in repr(found)
+
+
+def test_an_unfinished_comparison_of_bases_proves_no_row(monkeypatch, tmp_path):
+    def cut_short(spec):
+        return BaseChoice(spec, "time_limit")
+
+    monkeypatch.setattr("latcode.api.find_codes.choose_base", cut_short)
+    found = latcode.find_codes(base="any", tx=[2], rx="all", no_code=True)
+    assert [optimum.status for optimum in found] == ["best found"]
+    assert "proved" not in found.save(tmp_path / "t.md").read_text()
+
+
+def test_a_filtered_row_says_so_in_a_spreadsheet(tmp_path):
+    found = latcode.find_codes(base="Q", tx="2,4", rx=2, gamma="unit", no_code=True)
+    assert not any(row["optimal"] for row in found.rows())
+    assert found.save(tmp_path / "t.csv").read_text().count("γ a unit") == 2
 
 
 def test_a_search_that_settles_no_field_still_gives_an_algebra(monkeypatch):

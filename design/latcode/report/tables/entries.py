@@ -26,7 +26,7 @@ _COMPARISON_LEGEND = "Î´ is the least determinant at volume 1. A figure after â‰
 
 def save_list(path: Source, summaries: Sequence[Summary], entry_of: Callable[[str], Entry]) -> Path:
     def sheets() -> list[Sheet]:
-        shares = {"label": 0.36, "D": 0.2}
+        shares = {"label": 60, "D": 35}
         columns = [
             Column(Cell(name), shares.get(name), name not in (*shares, "opt."))
             for name in LIST_HEADINGS
@@ -59,7 +59,7 @@ def save_comparison(path: Source, entries: Sequence[Entry]) -> Path:
 
 def _side_by_side(entries: Sequence[Entry]) -> Sheet:
     (_, *labels), rows = comparison_table(entries)
-    columns = [Column(Cell(""), 0.26), *(Column(Cell(label, "label"), 0.16) for label in labels)]
+    columns = [Column(Cell(""), 30), *(Column(Cell(label, "label"), 17) for label in labels)]
     cells = [[Cell(name), *map(_figure, figures)] for name, *figures in rows]
     return Sheet("Space-time lattice codes side by side.", columns, cells, _COMPARISON_LEGEND)
 

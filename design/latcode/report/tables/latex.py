@@ -10,6 +10,7 @@ from typing import Literal
 # of what a page holds in small type.
 LINES_A_FLOAT = 54
 CHARACTERS_A_LINE = 115
+POINTS_A_CHARACTER, POINTS_BETWEEN_COLUMNS = 4.1, 6
 FLOATS_IN_A_ROW = 12
 
 _SUPERSCRIPTS = str.maketrans("0123456789-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")
@@ -49,29 +50,31 @@ class Cell:
     def pretty(self) -> str:
         """With raised exponents, for a page that has no formulas."""
         if self.kind != "formula":
-            return self.text
+            return _raised(self.text)
         text = _with_powers_of_ten(self.text).replace("*", "")
         text = re.sub(r"(\d+/\d+)(?=[xy])", r"(\1)", text)
-        text = re.sub(r"\^(-?\d+)", lambda m: m[1].translate(_SUPERSCRIPTS), text)
-        return text.replace("-", "−")
+        return _raised(text).replace("-", "−")
 
 
 @dataclass(frozen=True)
 class Column:
-    """With a `share` of the page's width, its cells break into lines."""
+    """With a `share`, in percent of the width that the other columns leave, its cells break into
+    lines."""
 
     heading: Cell
-    share: float | None = None
+    share: int | None = None
     is_number: bool = False
 
 
 def latex_floats(
     title: str, columns: Sequence[Column], rows: Sequence[Sequence[Cell]], legend: str
 ) -> str:
+    taken = _points_taken(columns, rows)
+    room = CHARACTERS_A_LINE - taken / POINTS_A_CHARACTER
     parts: list[list[Sequence[Cell]]] = [[]]
     used = ceil(len(legend) / CHARACTERS_A_LINE) + 2
     for row in rows:
-        lines = max(map(_lines, row, columns))
+        lines = max(_lines(cell, column, room) for cell, column in zip(row, columns, strict=True))
         if parts[-1] and used + lines > LINES_A_FLOAT:
             parts.append([])
             used = 0
@@ -80,14 +83,14 @@ def latex_floats(
     text = "% Written by latcode. Put it in a paper with \\input; it needs no package.\n"
     for k, part in enumerate(parts):
         caption = title.removesuffix(".") + (", continued." if k else ".")
-        text += _float(caption, columns, part, "" if k else legend)
+        text += _float(caption, columns, taken, part, "" if k else legend)
         if (k + 1) % FLOATS_IN_A_ROW == 0:
             text += "% LaTeX can hold only so many floats at once.\n\\clearpage\n"
     return text
 
 
 def _float(
-    caption: str, columns: Sequence[Column], rows: Sequence[Sequence[Cell]], legend: str
+    caption: str, columns: Sequence[Column], taken: int, rows: Sequence[Sequence[Cell]], legend: str
 ) -> str:
     def line(cells: Sequence[Cell]) -> str:
         written = (
@@ -96,10 +99,12 @@ def _float(
         )
         return " & ".join(written) + " \\tabularnewline\n"
 
-    layout = "".join(
-        f"p{{{column.share}\\textwidth}}" if column.share else "r" if column.is_number else "l"
-        for column in columns
-    )
+    layout = ""
+    for column in columns:
+        if column.share:
+            layout += f"p{{{column.share / 100}\\dimexpr\\textwidth-{taken}pt\\relax}}"
+        else:
+            layout += "r" if column.is_number else "l"
     return (
         "\\begin{table*}[tp]\n"
         f"\\caption{{{_words(caption)}}}\n"
@@ -112,10 +117,20 @@ def _float(
     )
 
 
-def _lines(cell: Cell, column: Column) -> int:
+def _points_taken(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> int:
+    """By the columns that have no share, and by all gaps."""
+    points = float(POINTS_BETWEEN_COLUMNS * len(columns))
+    for k, column in enumerate(columns):
+        if not column.share:
+            cells = [column.heading, *(row[k] for row in rows)]
+            points += POINTS_A_CHARACTER * (max(len(cell.pretty) for cell in cells) + 1)
+    return ceil(points)
+
+
+def _lines(cell: Cell, column: Column, room: float) -> int:
     if not column.share:
         return 1
-    return max(ceil(len(cell.pretty) / (column.share * CHARACTERS_A_LINE)), 1)
+    return max(ceil(len(cell.pretty) / (column.share / 100 * room)), 1)
 
 
 def _latex(cell: Cell) -> str:
@@ -143,7 +158,12 @@ def _formula(text: str) -> str:
 
 def _words(text: str) -> str:
     escaped = "".join(_ESCAPES.get(c, c if c.isascii() and c.isprintable() else "?") for c in text)
+    escaped = re.sub(r"\\\^\{\}(\d+)", r"$^{\1}$", escaped)
     return escaped.replace("$\\surd$$-$d", "$\\sqrt{-d}$")
+
+
+def _raised(text: str) -> str:
+    return re.sub(r"\^(-?\d+)", lambda m: m[1].translate(_SUPERSCRIPTS), text)
 
 
 def _with_powers_of_ten(text: str) -> str:

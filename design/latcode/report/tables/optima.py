@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -34,12 +35,12 @@ _COLUMNS = [
     Column(Cell("n_t", "formula"), is_number=True),
     Column(Cell("n_r", "formula"), is_number=True),
     Column(Cell("order")),
-    Column(Cell("K", "formula"), 0.14),
-    Column(Cell("L", "formula"), 0.165),
-    Column(Cell("γ", "formula"), 0.085),
-    Column(Cell("D", "formula"), 0.115),
+    Column(Cell("K", "formula"), 24),
+    Column(Cell("L", "formula"), 29),
+    Column(Cell("γ", "formula"), 15),
+    Column(Cell("D", "formula"), 20),
     Column(Cell("δ", "formula")),
-    Column(Cell("known"), 0.07),
+    Column(Cell("known"), 12),
 ]
 
 
@@ -64,7 +65,7 @@ class OptimumTable:
 
     def rows(self) -> list[dict[str, Any]]:
         """A mapping for each optimum, as `--json` prints it."""
-        marked = densest(self.optima)
+        marked = self._densest
         return [o.summary() | {"densest": k in marked} for k, o in enumerate(self.optima)]
 
     def save(self, path: Source) -> Path:
@@ -73,7 +74,7 @@ class OptimumTable:
 
     def sheet(self) -> Sheet:
         rows = [cells for _, cells in self._lines()]
-        return Sheet(TITLE, _COLUMNS, rows, legend_of(self.optima, "A δ in bold"))
+        return Sheet(TITLE, _COLUMNS, rows, self._legend("A δ in bold"))
 
     def __repr__(self) -> str:
         """Each row has its figures on one line, and its algebra below."""
@@ -90,17 +91,24 @@ class OptimumTable:
                 wrapped(line, hanging="    "),
                 wrapped(_algebra_line(row, cells), hanging="  "),
             ]
-        return "\n".join([*text, "", wrapped(legend_of(self.optima, "A δ with *"))])
+        return "\n".join([*text, "", wrapped(self._legend("A δ with *"))])
 
     def _repr_html_(self) -> str:
         sheet = self.sheet()
         rows = [[c.pretty + (" *" if c.is_marked else "") for c in row] for row in sheet.rows]
-        caption = f"{TITLE} {legend_of(self.optima, 'A δ with *')}"
+        caption = f"{TITLE} {self._legend('A δ with *')}"
         return html_table(caption, rows, [column.heading.text for column in sheet.columns])
+
+    @cached_property
+    def _densest(self) -> set[int]:
+        return densest(self.optima, self.unanswered)
+
+    def _legend(self, mark: str) -> str:
+        return legend_of(self.optima, mark if self._densest else None)
 
     def _lines(self) -> list[tuple[Optimum | Answer, list[Cell]]]:
         """By size, so that the bases of one size stand together."""
-        marked = densest(self.optima)
+        marked = self._densest
         lines: list[tuple[Optimum | Answer, list[Cell]]] = []
         for k, optimum in enumerate(self.optima):
             figures = [
@@ -125,7 +133,13 @@ class OptimumTable:
             record["discriminant_factored"] = product_text(optimum.discriminant_factors).replace(
                 "·", "*"
             )
-            records.append(record | {key: row[key] for key in ("discriminant_bound", "densest")})
+            records.append(
+                record
+                | {
+                    key: row[key]
+                    for key in ("discriminant_bound", "filters", "position", "densest")
+                }
+            )
         for answer in self.unanswered:
             asked = answer.question.model_dump(include={"base", "tx", "rx", "order"})
             record = dict.fromkeys(CSV_KEYS) | asked | {"optimal": False, "assumes_grh": False}

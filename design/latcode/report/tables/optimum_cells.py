@@ -6,7 +6,7 @@ from latcode.codes.labels import cell_name, digest_in
 from latcode.report.tables.latex import Cell
 from latcode.runtime.stored import from_digits
 from latcode.runtime.tables import rounded_down
-from latcode.search.discriminant.optimum import Optimum
+from latcode.search.discriminant.optimum import Answer, Optimum
 
 LONGEST_FORMULA = 56
 LONGEST_GAMMA = 26
@@ -48,23 +48,24 @@ def algebra_cells(optimum: Optimum) -> list[Cell]:
 
 
 def known_as(optimum: Optimum) -> str:
-    if optimum.lower_bound is not None:
-        bound = rounded_down(from_digits(optimum.lower_bound))
+    if optimum.lower_bound not in (None, "1"):
+        bound = rounded_down(from_digits(optimum.lower_bound or ""))
         return f"{optimum.status}; least D ≥ {bound}"
     return optimum.status + (f"; number {optimum.position}" if optimum.position > 1 else "")
 
 
 def short_label(optimum: Optimum) -> str:
     question = optimum.question
-    if digest_in(optimum.label) or question.filters or optimum.position > 1:
+    is_plain_optimum = optimum.optimal and optimum.position == 1 and not question.filters
+    if digest_in(optimum.label) or not is_plain_optimum:
         return optimum.label
     return cell_name(question.slug, question.tx, question.rx, question.order)
 
 
-def densest(optima: Sequence[Optimum]) -> set[int]:
+def densest(optima: Sequence[Optimum], unanswered: Sequence[Answer]) -> set[int]:
     """The positions of the densest of each size and kind of order, where several bases compete.
 
-    Q does not, since its codes have half the rank.
+    Q does not, since its codes have half the rank. While a rival is open, none is marked.
     """
     volumes: dict[tuple[int, int, str], dict[int, int]] = {}
     for k, optimum in enumerate(optima):
@@ -74,6 +75,11 @@ def densest(optima: Sequence[Optimum]) -> set[int]:
             size = abs(base.discriminant) ** (question.tx * question.rx)
             rivals = volumes.setdefault((question.tx, question.rx, question.order), {})
             rivals[k] = optimum.discriminant_norm * size
+    still_open = [o.question for o in optima if not o.optimal and o.position == 1]
+    still_open += [answer.question for answer in unanswered if answer.ending != "complete"]
+    for question in still_open:
+        if question.base_field.degree == 2:
+            volumes.pop((question.tx, question.rx, question.order), None)
     return {
         k
         for rivals in volumes.values()
@@ -82,8 +88,8 @@ def densest(optima: Sequence[Optimum]) -> set[int]:
     }
 
 
-def legend_of(optima: Sequence[Optimum], mark: str) -> str:
-    """`mark` says how the densest base is shown."""
+def legend_of(optima: Sequence[Optimum], mark: str | None) -> str:
+    """`mark` says how the densest base is shown, if one is."""
     questions = [optimum.question for optimum in optima]
     sentences = [
         "The algebra (L/K, σ, γ) has the centre K, and D is the norm of its order's discriminant "
@@ -102,8 +108,12 @@ def legend_of(optima: Sequence[Optimum], mark: str) -> str:
         "In place of a long formula stands the field's degree, the norm of its conductor, or the "
         "norm of γ; the CSV and GP files have all formulas."
     )
-    if densest(optima):
-        sentences.append(f"{mark} is the greatest of its size and order over the imaginary bases.")
+    if any(question.centres == "all" for question in questions):
+        sentences.append("With no base, K is any totally complex field, and D is taken over Q.")
+    if mark:
+        sentences.append(
+            f"{mark} is the greatest of its size and order among this table's imaginary bases."
+        )
     if len({question.rank // (question.tx * question.rx) for question in questions}) > 1:
         sentences.append("A code over Q has half the rate, so its δ does not compare with theirs.")
     return " ".join(sentences)
@@ -114,4 +124,4 @@ def _size_of_gamma(optimum: Optimum) -> Cell:
     norm = optimum.algebra.gamma_norm
     if norm is None:
         return Cell("-")
-    return Cell("a unit" if norm == "1" else f"norm {norm}" if len(norm) <= 12 else "large")
+    return Cell("a unit" if norm == "1" else f"norm {norm}" if len(norm) <= 8 else "large norm")

@@ -31,7 +31,7 @@ def tower_facts(algebra: Description, degree: int, letter: str = "y") -> list[tu
     elif algebra.conductor is not None:
         facts += [("L", named(algebra.field_name, _class_field(algebra)))]
     else:
-        facts += [("L", "any cyclic extension of K that splits the algebra")]
+        facts += [("L", "none was found; any algebra with these local indices has this D")]
     if algebra.gamma:
         facts += [("γ", f"{written(algebra.gamma)}, of norm {algebra.gamma_norm}")]
     return facts

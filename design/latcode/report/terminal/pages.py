@@ -19,7 +19,8 @@ def print_row(optimum: Optimum) -> None:
     question = optimum.question
     print_facts([("label", optimum.label), *optimum_facts(optimum)])
     print_text(f"\nAmong {question.describe()}, this is the least D ({known_as(optimum)}).")
-    print_codeword(question.rx, question.blocks, is_scaled=False)
+    if optimum.algebra and optimum.algebra.gamma:
+        print_codeword(question.rx, question.blocks, is_scaled=False)
     print_text(f"\nIt has no basis to export, as {question.code_limit}.")
 
 

@@ -66,6 +66,11 @@ def answer_of(sweep: Sweep, choice: BaseChoice) -> Answer:
             optima.append(_optimum(question, first, *stopgap, None, bound))
     for optimum in optima:
         check_optimum(optimum)
+    # The best over one base is not the best over all, until all have been compared.
+    if choice.ending != "complete":
+        optima = [o.model_copy(update={"optimal": False, "lower_bound": "1"}) for o in optima]
+    if choice.assumes_grh:
+        optima = [o.model_copy(update={"assumes_grh": True}) for o in optima]
     return Answer(
         question=question,
         optima=tuple(optima),
@@ -133,8 +138,8 @@ def _with_least_gamma(question: Question, tower: Tower, norm: int) -> _Algebra:
 
 
 def _with_least_ramification(question: Question, tower: Tower, has_polynomial: bool) -> _Algebra:
-    """L is K joined with a cyclic extension M of the base. If none will do, the local indices
-    alone name the algebra."""
+    """L is K joined with a cyclic extension M of the base. If none will do, only the local
+    indices are given, which fix D."""
     base, m = question.base_field, question.rx
     centre, w = class_field(tasks.character(question, tower))
     nf = maximal_order(centre.polynomial)

@@ -63,7 +63,9 @@ def choose_base(spec: Spec) -> BaseChoice:
         if (ending := sweep.ending) != "complete":
             break
         last = abs(base.discriminant)
-    if ending != "complete":
+    if ending != "complete" and not last:
+        statement = "No imaginary quadratic base was searched whole."
+    elif ending != "complete":
         statement = (
             f"Of the imaginary quadratic bases, only those with |d| ≤ {last} were searched whole."
         )

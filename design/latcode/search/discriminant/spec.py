@@ -278,6 +278,8 @@ def specs_from(
     if fitting and (lost := set(lists.get("tx", [])) - {cell.get("tx") for cell in fitting}):
         note(f"No rx divides tx = {', '.join(map(str, sorted(lost)))}, so that is left out.")
     specs = list(dict.fromkeys(map(make_spec, fitting or each)))
+    if len(specs) > 1 and not fitting:
+        note("No rx divides its tx, so each row is the search for the next divisor of tx.")
     if len(specs) == 1 and not specs[0].no_code:
         _check_code(specs[0].question)
     return [spec.model_copy(update={"scheduler": scheduler}) for spec in specs]
