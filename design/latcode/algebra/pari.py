@@ -19,6 +19,7 @@ INITIAL_STACK = 32 << 20
 MAXIMUM_STACK = 4 << 30
 TRIAL_DIVISION_BOUND = 1 << 18
 MAXIMUM_FACTORED_DIGITS = 60
+SECONDS_BETWEEN_ALARMS = 1.0
 
 
 def pari() -> Any:
@@ -162,11 +163,12 @@ def finishes_within(seconds: float | None, work: Callable[[], None]) -> bool:
         work()
         return True
     pari()
-    from cysignals.alarm import AlarmInterrupt, alarm, cancel_alarm
+    from cysignals.alarm import AlarmInterrupt, cancel_alarm
 
     try:
         try:
-            alarm(max(seconds, 1e-4))
+            # It rings again, since Python drops an exception that meets the garbage collector.
+            signal.setitimer(signal.ITIMER_REAL, max(seconds, 1e-4), SECONDS_BETWEEN_ALARMS)
             work()
         finally:
             cancel_alarm()

@@ -122,6 +122,13 @@ def test_sixteen_antennas_over_q_use_the_seventeenth_cyclotomic_field(rx):
     assert best.discriminant_norm == 17 ** (15 * rx) * best.algebra.gamma_norm ** (rx * rx - rx)
 
 
+def test_a_limit_from_a_later_field_changes_no_certificate(monkeypatch):
+    asked = {"base": "Q(i)", "tx": 4, "rx": 2, "no_code": True}
+    plain = latcode.find_codes(**asked)
+    monkeypatch.setattr("latcode.search.discriminant.tasks.SMALL_GAMMA_NORM", 1)
+    assert latcode.find_codes(**asked).optima == plain.optima
+
+
 def test_the_certificate_lists_each_field_under_the_bound():
     [certificate] = latcode.find_codes(base="Q(i)", tx=4, rx=2).certificates
     assert int(certificate.field_bound) == 11664 - 1

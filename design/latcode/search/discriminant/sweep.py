@@ -73,7 +73,10 @@ class Sweep:
     def _advance(self, workers: Workers) -> None:
         question = self.question
         for tower in tasks.candidates(question, self._field_ceiling):
-            self.first_tower = self.first_tower or tower
+            if self.first_tower is None:
+                self.first_tower = tower
+                if self._may_meet_a_large_class_group():
+                    self._initial_limit = tasks.limit_from_a_later_field(question)
             if len(self.judged) + len(self._pending) == self.spec.max_fields:
                 self._collect(leaving=0)
                 self.ending = "max_fields" if self._can_win(tower) else "complete"
@@ -89,6 +92,16 @@ class Sweep:
             self._collect(leaving=workers.ahead)
         self._collect(leaving=0)
         self.ending = "complete"
+
+    def _may_meet_a_large_class_group(self) -> bool:
+        """In a plain search for one natural order that starts with no limit."""
+        spec, question = self.spec, self.question
+        return (
+            question.order == "natural"
+            and min(question.rx, question.blocks) > 1
+            and (spec.top, spec.max_fields, self._initial_limit) == (1, None, None)
+            and not (question.filters or self.checkpoint.parts)
+        )
 
     def _collect(self, leaving: int) -> None:
         while self._pending and (len(self._pending) > leaving or self._pending[0][1].done()):

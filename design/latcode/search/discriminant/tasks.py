@@ -6,6 +6,7 @@ is L/F and the norm is |N γ|; for maximal orders it is K/F and that of the alge
 
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import islice
 from typing import Annotated, TypeAlias
 
 from flint import fmpz
@@ -33,6 +34,9 @@ from latcode.runtime.stored import Record, from_digits
 from latcode.search.discriminant import centres
 from latcode.search.discriminant.certificate import Certificate
 from latcode.search.discriminant.spec import Question
+
+SCOUTED_FIELDS = 4
+SMALL_GAMMA_NORM = 4096
 
 # A cyclic extension of the base, or one of all centres.
 Candidate: TypeAlias = Tower | ListedField
@@ -63,6 +67,20 @@ def candidates(question: Question, ceiling: Callable[[], int | None]) -> Iterato
     if question.centres == "all":
         return centres.centres_by_discriminant(question, ceiling)
     return towers_by_discriminant(question.base_field, question.tower_degree, ceiling)
+
+
+def limit_from_a_later_field(question: Question) -> int | None:
+    """The D of an early field, if the very first has no small γ.
+
+    With a large class group its least γ can take minutes to find, only to lose to the next field.
+    """
+    for place, tower in enumerate(islice(candidates(question, lambda: None), SCOUTED_FIELDS)):
+        assert isinstance(tower, Tower)
+        search = non_norms(question, tower)
+        assert search is not None
+        if (least := search.least(SMALL_GAMMA_NORM)) is not None:
+            return discriminant_norm(question, tower, least[0]) if place else None
+    return None
 
 
 def judge(question: Question, tower: Candidate, ceiling: int | None) -> Verdict:
