@@ -178,6 +178,7 @@ def test_any_name_comes_back_from_a_mat_file():
     assert [latcode.load(f"code{k}.mat").label for k in range(len(NAMES))] == NAMES
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not shutil.which("octave"), reason="Octave is not installed")
 def test_octave_reads_any_name_whole():
     named_files()

@@ -65,6 +65,7 @@ CASES = [
 ]
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(("name", "settings", "snrs", "truth"), CASES, ids=["few", "jafarkhani"])
 def test_forty_seeds_cover_the_integral(name, settings, snrs, truth):
     exact = truth(snrs)
@@ -106,6 +107,7 @@ def test_the_estimate_lies_between_the_pairwise_bounds(name, rx, size, snr_db):
     assert lower / 4 < link.pairs.lower_bounds(link.snrs)[0] <= lower * (1 + 1e-4)
 
 
+@pytest.mark.slow
 def test_a_large_shaped_codebook_agrees_with_its_exact_differences(monkeypatch):
     [estimated] = rates(FEW_PAIRS, 70, trials=60_000, rx=1, bits=10)
     monkeypatch.setattr(differences, "MOST_BITS", 10)
@@ -157,6 +159,7 @@ def test_short_vectors_are_complete_when_they_say_so():
         assert not differences._short_vectors(rows @ rows.T, radius, reach, 8 * rank)[1]
 
 
+@pytest.mark.slow
 def test_a_stopped_run_goes_on_to_the_same_curve(tmp_path, caplog):
     def stop(progress):
         if progress.trials:

@@ -58,8 +58,8 @@ def trusted_rates(
 ) -> list[list[Rate]]:
     """For each SNR up to the limit, the rates of words, and of symbols and bits if counted.
 
-    The limit is where one more trial could double the estimate, or where its interval lies below a
-    bound from exact pairwise error probabilities.
+    The limit is where one trial, seen or unseen, can double the estimate, or where the interval
+    lies below a bound from exact pairwise error probabilities.
     """
     if not counts.weights:
         return []
@@ -86,7 +86,9 @@ def trusted_rates(
         if matters and not link.pairs.is_complete and not is_proved():
             possible = of_rank_one[k]
         own = rates(k, possible)
-        if possible >= total or own[0].high < BELOW_THE_BOUND * bound:
+        # Weights above 1 are those of high thresholds, which matter only at low SNRs.
+        is_one_trial = total / 2 < words.largest[k] <= 1
+        if possible >= total or is_one_trial or own[0].high < BELOW_THE_BOUND * bound:
             break
         found.append(own)
     return found
