@@ -69,7 +69,8 @@ def volume_to_noise_ratio(cell: Quantizer, error: float, samples: int, seed: int
     def upper_end(chances: Floats) -> float:
         return estimate_of(chances).high + UNSEEN_DIRECTIONS * float(chances.max()) / len(chances)
 
-    value, low, high = map(solve, (np.mean, lambda chances: estimate_of(chances).low, upper_end))
+    value, high = solve(lambda chances: estimate_of(chances).value), solve(upper_end)
+    low = solve(lambda chances: estimate_of(chances).low)
     rough = estimate_of(chdtrc(len(cell.rows), squares * value)).rough
     return Estimate(value=value, low=low, high=high, samples=len(squares), rough=rough)
 
