@@ -84,7 +84,8 @@ class Catalog:
         if wanted not in labels:
             matches = self._without_runners_up(matches, shipped)
             named = {s for s in matches if name_in(s) == wanted}
-            circles = [*(shipped & set(r) for r in _releases()), shipped & named, named, shipped]
+            releases = [shipped & set(release) for release in _releases()]
+            circles = [*releases[:1], shipped & named, named, *releases[1:], shipped]
             found = (_matches(wanted, circle) for circle in circles)
             chosen = next((one for one in found if len(one) == 1), matches)
             if len(chosen) == 1 and (own := [s for s in matches if s not in {*shipped, *chosen}]):

@@ -2,7 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterator
-from itertools import islice, product
+from itertools import chain, islice, product
 from math import gcd, lcm, prod
 
 from latcode.algebra.algebras.character_invariants import CharacterInvariants
@@ -100,8 +100,10 @@ def _towers_to_try(base: BaseField, degree: int, below_places: list[int]) -> Ite
     if degree % 4 == 0 and 2 in below_places:
         nf = base_bnf(base)
         wild = 4 * gcd(degree, 2**degree)
-        others = (prime for norm, prime in primes_by_norm(base) if norm % 2)
-        for other in [1, *islice(others, OTHER_RAMIFIED_PRIMES)]:
+        small = (prime for norm, prime in primes_by_norm(base) if norm % 2)
+        of_full_order = (prime for norm, prime in primes_by_norm(base) if norm % degree == 1)
+        others = [islice(primes, OTHER_RAMIFIED_PRIMES) for primes in (small, of_full_order)]
+        for other in chain([1], *others):
             conductor = Ideal.from_pari(base, pari().idealmul(nf, wild, other))
             yield from sorted(towers_of_conductor(base, degree, conductor))
     yield from islice(towers, TRIED_TOWERS_A_DEGREE * degree)
