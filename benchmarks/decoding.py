@@ -1,6 +1,7 @@
 """Simulations beside those of IT++: python benchmarks/decoding.py [PART...]
 
-The parts are speed, soft, shaped, groups, start and cores. The first two need g++ and libitpp-dev.
+The parts are speed, soft, k_best, shaped, groups, start and cores. The first two need g++ and
+libitpp-dev. If EARLIER names a checkout of another version, speed and k_best time that one too.
 A shared machine's speed drifts, so both sides run in turn for many short rounds, and each is given
 its least processor time.
 """
@@ -9,6 +10,7 @@ import os
 
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
+import json
 import subprocess
 import sys
 import tempfile
@@ -55,7 +57,7 @@ GROUP_ROWS = [
     ("relay-m5-n2", 1, 4, 12),
 ]
 RADII = [1.1, 1.5, 2.0, 3.0]
-RUNS = 15
+RUNS = int(os.environ.get("RUNS", 15))
 
 
 def point(code, snr_db, **settings):
@@ -101,6 +103,29 @@ def itpp():
         yield run
 
 
+@contextmanager
+def earlier_version():
+    """A function that gives the seconds for a word in the checkout EARLIER, or else NaN."""
+    if "EARLIER" not in os.environ:
+        yield lambda *arguments, **settings: np.nan
+        return
+
+    def run(label, snr_db, **settings):
+        print(json.dumps([label, snr_db, settings]), file=server.stdin, flush=True)
+        return float(server.stdout.readline())
+
+    environment = os.environ | {"PYTHONPATH": str(Path(os.environ["EARLIER"], "design"))}
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    with subprocess.Popen([sys.executable, __file__, "serve"], env=environment, **pipes) as server:
+        yield run
+
+
+def serve():
+    for line in sys.stdin:
+        label, snr_db, settings = json.loads(line)
+        print(simulated(code_named(label), snr_db, **settings)[0], flush=True)
+
+
 def least(rounds):
     """Each side's least microseconds, and their ratio."""
     first, second = np.min(list(rounds), axis=0) * 1e6
@@ -108,16 +133,33 @@ def least(rounds):
 
 
 def speed():
-    heading("code", "PAM", "dB", "IT++, µs", "latcode, µs", "ratio", "error rates", "nodes")
-    with itpp() as rival:
+    times = "IT++, µs", "latcode, µs", "ratio", "earlier, µs"
+    heading("code", "PAM", "dB", *times, "error rates", "nodes")
+    with itpp() as rival, earlier_version() as earlier:
         for label, rx, pam, snr_db, trials in ROWS:
-            code, rounds = code_named(label), []
+            code, rounds, before = code_named(label), [], []
+            settings = {"rx": rx, "pam": pam, "trials": 16 * trials}
             for _ in range(RUNS):
                 slow, rate = min(rival(code, rx, pam, snr_db, trials, r) for r in RADII)
-                own, found = simulated(code, snr_db, rx=rx, pam=pam, trials=16 * trials)
+                own, found = simulated(code, snr_db, **settings)
                 rounds.append((slow, own))
+                before.append(earlier(label, snr_db, **settings))
             rates = f"{rate:.4f}, {found.cer.value:.4f}"
-            row(label, pam, snr_db, *least(rounds), rates, f"{found.mean_nodes:.0f}")
+            cells = *least(rounds), f"{min(before) * 1e6:.3g}", rates, f"{found.mean_nodes:.0f}"
+            row(label, pam, snr_db, *cells)
+
+
+def k_best():
+    heading("code", "PAM", "dB", "earlier, µs", "16-best, µs", "ratio", "exact, µs")
+    with earlier_version() as earlier:
+        for label, rx, pam, snr_db, trials in ROWS:
+            code, rounds, exact = code_named(label), [], []
+            settings = {"rx": rx, "pam": pam, "decoder": "k-best"}
+            for _ in range(RUNS):
+                before = earlier(label, snr_db, trials=trials, **settings)
+                rounds.append((before, simulated(code, snr_db, 8 * trials, **settings)[0]))
+                exact.append(simulated(code, snr_db, 8 * trials, rx=rx, pam=pam)[0])
+            row(label, pam, snr_db, *least(rounds), f"{min(exact) * 1e6:.3g}")
 
 
 def soft():
@@ -204,4 +246,7 @@ def start():
 
 
 if __name__ == "__main__":
-    run_parts(speed, soft, shaped, groups, start, cores)
+    if sys.argv[1:] == ["serve"]:
+        serve()
+    else:
+        run_parts(speed, soft, k_best, shaped, groups, start, cores)

@@ -36,8 +36,8 @@ def energies(words, basis):
 @pytest.fixture
 def decoder(request, monkeypatch):
     name, bits, kind = request.param
-    monkeypatch.setattr("latcode.decoding.shaped_decoder.SCANNED_BITS", 0)
-    monkeypatch.setattr("latcode.decoding.shaped_decoder.KEPT_BITS", 0)
+    monkeypatch.setattr("latcode.decoding.detectors.shaped.detector.SCANNED_BITS", 0)
+    monkeypatch.setattr("latcode.decoding.detectors.shaped.detector.KEPT_BITS", 0)
     with monkeypatch.context() as patch:
         if kind == "Voronoi":
             patch.setattr("latcode.codebooks.listed.MAXIMUM_BITS", 0)

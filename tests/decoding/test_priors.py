@@ -62,7 +62,7 @@ def brute_force(name, words, received, channels, priors):
     ],
 )
 def test_exact_detectors(name, pam, rx, settings, tabulated, monkeypatch):
-    monkeypatch.setattr("latcode.decoding.soft.TABULATED_BITS", tabulated)
+    monkeypatch.setattr("latcode.decoding.detectors.sphere.detector.TABULATED_BITS", tabulated)
     decoder, received, channels, priors = case(name, rx, 43, pam=pam, **settings)
     expected = brute_force(name, decoder.codebook, received, channels, priors)
     for clip in (np.inf, 2.5):
@@ -75,8 +75,8 @@ def test_exact_detectors(name, pam, rx, settings, tabulated, monkeypatch):
     ("name", "bits"), [("golden", 3), ("golden", 11), ("srinath-rajan-4x2", 10), ("qm3-2x2-max", 9)]
 )
 def test_shaped_codebooks(name, bits, kept, monkeypatch):
-    for module in ("shaped_decoder", "shaped_scan"):
-        monkeypatch.setattr(f"latcode.decoding.{module}.KEPT_BITS", kept)
+    for module in ("detector", "scan"):
+        monkeypatch.setattr(f"latcode.decoding.detectors.shaped.{module}.KEPT_BITS", kept)
     decoder, received, channels, priors = case(name, 2, 30, bits=bits)
     expected = brute_force(name, decoder.codebook, received, channels, priors)
     for clip in (np.inf, 2.5):

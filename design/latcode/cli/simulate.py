@@ -16,6 +16,7 @@ from latcode.cli.common import (
     Transpose,
     as_typed,
 )
+from latcode.decoding.table import DETECTORS
 from latcode.runtime.errors import InputError, chosen_word
 
 
@@ -95,7 +96,7 @@ def simulate(
     ] = None,
     decoder: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="sphere (the default), exhaustive, zf, mmse or k-best."),
+        typer.Option(metavar="NAME", help=f"One of {', '.join(DETECTORS)}; sphere by default."),
     ] = None,
     survivors: Annotated[
         int | None, typer.Option(metavar="K", help="The paths that k-best keeps; 16 by default.")

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from latcode.codebooks.gray import gray_digit, gray_label
 from latcode.properties.determinants.minima import check_pam
 from latcode.properties.numeric_basis import Basis
 from latcode.runtime.errors import InputError
@@ -120,11 +121,11 @@ class PamCodebook(Codebook):
         if not self.contains(symbols).all():
             raise InputError(f"{self.pam}-PAM symbols are the odd integers up to ±{self.pam - 1}")
         digits = (symbols.astype(np.int64) + self.pam - 1) >> 1
-        return np.asarray(digits ^ digits >> 1)
+        return gray_label(digits)
 
     def _from_label_numbers(self, numbers: NDArray[np.int64]) -> Symbols:
-        digits = np.arange(self.pam)
-        return self.from_digits(np.argsort(digits ^ digits >> 1)[numbers])
+        digits_by_label = gray_digit(np.arange(self.pam))
+        return self.from_digits(digits_by_label[numbers])
 
 
 def real_symbols(values: ArrayLike, rank: int) -> NDArray[Any]:

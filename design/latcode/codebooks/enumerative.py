@@ -12,7 +12,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from latcode.codebooks import compiled_gray
 from latcode.codebooks.codebook import Symbols
+from latcode.codebooks.gray import gray_label
 from latcode.codebooks.shaped import Gaps, Labels, ShapedCodebook, labels_for, packed, unpacked
 from latcode.codebooks.trellis import Trellis, sign_changes
 from latcode.lattices.enumeration.triangles import Floats, Integers
@@ -136,10 +138,10 @@ class EnumerativeCodebook(ShapedCodebook):
         first = np.array(starts[:-1], dtype=np.uint64)
         last = np.array([start - 1 for start in starts[1:]], dtype=np.uint64)
         varies = unpacked(first ^ last, width).cumsum(axis=1) > 0
-        return np.array(sizes), unpacked(first ^ first >> np.uint64(1), width) > 0, varies
+        return np.array(sizes), unpacked(gray_label(first), width) > 0, varies
 
     def _first_amplitude(self, orbit: int) -> float:
-        return float(_words(self.tables, np.array([orbit ^ orbit >> 1], dtype=np.uint64))[0, 0])
+        return float(_words(self.tables, np.array([gray_label(orbit)], dtype=np.uint64))[0, 0])
 
 
 def _signs_for(trellis: Trellis, bits: int) -> tuple[Integers, Integers]:
@@ -237,9 +239,7 @@ def _words(tables: Counting, labels: Labels) -> Floats:
     size, signs, one = len(tables.weights), len(tables.pivots), np.uint64(1)
     words = np.empty((len(labels), size))
     for k in range(len(labels)):
-        orbit = labels[k] & (one << tables.orbit_bits) - one
-        for shift in (1, 2, 4, 8, 16, 32):
-            orbit ^= orbit >> np.uint64(shift)
+        orbit = compiled_gray.gray_digit(labels[k] & ((one << tables.orbit_bits) - one))
         state, left, inside, shell = 0, tables.last, np.uint64(0), np.uint64(0)
         for level in range(size):
             value = int(tables.is_pivot[level])
@@ -286,4 +286,4 @@ def _label(tables: Counting, point: Floats, work: Floats) -> tuple[bool, np.uint
         state, left = following, rest
     orbit = inside + _kept(tables, shell)
     is_word = left > 0 or _kept(tables, shell + one) > _kept(tables, shell)
-    return bool(is_word), signs << tables.orbit_bits | orbit ^ orbit >> one
+    return bool(is_word), (signs << tables.orbit_bits) | compiled_gray.gray_label(orbit)

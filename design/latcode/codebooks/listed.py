@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from latcode.codebooks.codebook import Symbols
+from latcode.codebooks.gray import gray_label
 from latcode.codebooks.least_energy import least_energy_half
 from latcode.codebooks.shaped import Labels, ShapedCodebook, labels_for
 from latcode.lattices.enumeration.triangles import Floats, Integers
@@ -77,8 +78,8 @@ def _quantile_labels(half: Symbols, bits: int) -> NDArray[np.uint32]:
         values = (half[places >> 1, symbol] * (1 - 2 * (places & 1))).astype(np.int16)
         order = np.argsort(values.reshape(parts, -1), axis=1, kind="stable")
         places = np.take_along_axis(places.reshape(parts, -1), order, axis=1).ravel()
-        digits = np.arange(1 << width)
-        labels, parts = (labels[:, None] << width | digits ^ digits >> 1).ravel(), parts << width
+        labels = ((labels[:, None] << width) | gray_label(np.arange(1 << width))).ravel()
+        parts <<= width
     by_place = np.empty(len(labels), dtype=np.uint32)
     by_place[places] = labels
     return by_place

@@ -6,10 +6,9 @@ the codebook by the ball around it, and asks `label_of` about the points that it
 
 from abc import abstractmethod
 from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
-from numba.extending import overload
 from numpy.typing import NDArray
 
 from latcode.codebooks.codebook import Codebook, Symbols
@@ -17,9 +16,16 @@ from latcode.lattices.enumeration.triangles import Floats, Integers
 from latcode.lattices.exact import unimodular_inverse
 from latcode.properties.numeric_basis import Basis
 from latcode.runtime.errors import InputError
-from latcode.runtime.kernels import kernel
+from latcode.runtime.kernels import kernel, typed_step
+
+if TYPE_CHECKING:
+    # Through these imports the kernels' cache knows that it depends on each `label_of`.
+    from latcode.codebooks.enumerative import Counting
+    from latcode.codebooks.listed import Listing
+    from latcode.codebooks.voronoi import Cell
 
 Labels: TypeAlias = NDArray[np.uint64]
+Tables: TypeAlias = "Counting | Listing | Cell"
 LARGEST_SYMBOL = (1 << 15) - 1
 WORDS_AT_ONCE = 1 << 14
 
@@ -138,14 +144,14 @@ def unpacked(labels: Labels, width: int) -> Integers:
     return np.asarray(labels[:, None] >> places & np.uint64(1)).astype(np.int64)
 
 
-def label_of(tables: Any, point: Floats, work: Floats) -> tuple[bool, np.uint64]:
-    """Whether a point of the ball is a word, and its label. Only kernels can call this; `work` is
+def label_of(tables: Tables, point: Floats, work: Floats) -> tuple[bool, np.uint64]:
+    """Whether a point of the ball is a word, and its label. This is a step for kernels; `work` is
     scratch space with `WORK_ROWS` rows, each one longer than the point."""
-    raise NotImplementedError
+    return _LABEL_STEPS[type(tables)](tables, point, work)
 
 
 WORK_ROWS = 6
-_WITHOUT_COUNTS: Any = {"_nrt": False}
+_LABEL_STEPS: dict[type, Callable[..., tuple[bool, np.uint64]]] = {}
 
 
 def labels_for(kind: type) -> Callable[[Any], Any]:
@@ -153,7 +159,9 @@ def labels_for(kind: type) -> Callable[[Any], Any]:
     class apart, so it holds the code of just one codebook."""
 
     def register(step: Any) -> Any:
-        @overload(label_of, jit_options=_WITHOUT_COUNTS)
+        _LABEL_STEPS[kind] = step
+
+        @typed_step(label_of)
         def _(tables, point, work):  # type: ignore[no-untyped-def]
             if tables.instance_class is kind:
                 return lambda tables, point, work: step(tables, point, work)
@@ -164,7 +172,7 @@ def labels_for(kind: type) -> Callable[[Any], Any]:
 
 
 @kernel
-def _labels(tables: Any, points: Floats, is_word: NDArray[np.bool_]) -> Labels:
+def _labels(tables: Tables, points: Floats, is_word: NDArray[np.bool_]) -> Labels:
     labels, work = np.zeros(len(points), np.uint64), np.empty((WORK_ROWS, points.shape[1] + 1))
     for k in range(len(points)):
         if is_word[k]:

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from latcode.codebooks.compiled_gray import gray_label
+from latcode.codebooks.gray import gray_digit
 from latcode.codebooks.listed import shares_of
 from latcode.codebooks.shaped import WORK_ROWS, Gaps, Labels, ShapedCodebook, labels_for, packed
 from latcode.lattices.enumeration.triangles import Floats, Integers
@@ -74,9 +76,7 @@ class VoronoiCodebook(ShapedCodebook):
 
     def points(self, labels: Labels) -> Floats:
         shifts = (int(self.bits) - np.cumsum(self.widths)).astype(np.uint64)
-        digits = (labels[:, None] >> shifts).astype(np.int64) & self.tables.sizes - 1
-        for shift in (1, 2, 4, 8):
-            digits ^= digits >> shift
+        digits = gray_digit((labels[:, None] >> shifts).astype(np.int64) & (self.tables.sizes - 1))
         return _leaders(self.tables, 2 * digits + self.parity)
 
     @cached_property
@@ -160,6 +160,6 @@ def _label(cell: Cell, point: Floats, work: Floats) -> tuple[bool, np.uint64]:
     label, is_word = np.uint64(0), True
     for i in range(len(point)):
         digit = int(point[i] - cell.parity[i]) >> 1 & cell.sizes[i] - 1
-        label = label * np.uint64(cell.sizes[i]) + np.uint64(digit ^ digit >> 1)
+        label = label * np.uint64(cell.sizes[i]) + np.uint64(gray_label(digit))
         is_word &= work[0, i] == point[i]
     return is_word, label

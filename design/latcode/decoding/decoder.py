@@ -1,51 +1,29 @@
-"""The batched detectors behind one call."""
-
-from dataclasses import dataclass
-from functools import cached_property
-from typing import TYPE_CHECKING
+"""What stands between a user's arrays and a detector: the checks, the shapes and the units."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from latcode.codebooks.choosing import codebook_on
-from latcode.codebooks.codebook import Codebook, PamCodebook, Symbols
-from latcode.decoding import baselines
-from latcode.decoding.k_best import k_best, k_best_gaps
-from latcode.decoding.metric import Floats, Integers, scale_words
-from latcode.decoding.model import complex_array, faded_rows, model_of
-from latcode.decoding.sphere import sphere_decode
-from latcode.decoding.tree import Plan, plan_for
-from latcode.decoding.tree_search import Limits
-from latcode.properties.decodability.bit_graph import BitGraph, members
-from latcode.properties.decodability.hurwitz_radon import numerical_adjacency
-from latcode.properties.decodability.vertex_integrity import vertex_integrity
-from latcode.properties.numeric_basis import Basis, real_rows
+from latcode.codebooks.codebook import Codebook
+from latcode.decoding.detector import NO_LIMIT, Batch, Decisions, Limits, Tuning
+from latcode.decoding.model import complex_array
+from latcode.decoding.table import DETECTORS, detector_class
+from latcode.properties.numeric_basis import Basis
+from latcode.runtime.arrays import Floats, Integers
 from latcode.runtime.errors import InputError, chosen_word, whole_number
+from latcode.runtime.kernels import lean_kernel
+from latcode.runtime.lanes import absolute, maximum, minimum, pointer
 
-if TYPE_CHECKING:
-    from latcode.decoding.shaped_decoder import ShapedDecoder
-
-METHODS = ["sphere", "exhaustive", "zf", "mmse", "k-best"]
 GROUP_USES = ["auto", "always", "never"]
-NO_LIMIT = 1 << 62
 MAXIMUM_SURVIVORS = 1 << 14
-GRAPH_STEPS = 100_000
-BATCH_ENTRIES = 1 << 20
 # A larger prior would round the channel's share away.
 LARGEST_PRIOR = 1e8
-
-
-@dataclass(frozen=True)
-class Decisions:
-    """For each word its symbols, the nodes visited, and whether the budget cut it short."""
-
-    symbols: Symbols
-    nodes: Integers
-    cut_short: NDArray[np.bool_]
+# Past this ratio to the channel only the received word's direction matters.
+LARGEST_RATIO = 1e50
 
 
 class BasisDecoder:
-    """The detectors for one basis. `latcode.Decoder` adds the lookup of codes, and the manual."""
+    """A detector for one basis. `latcode.Decoder` adds the lookup of codes, and the manual."""
 
     def __init__(
         self,
@@ -59,30 +37,22 @@ class BasisDecoder:
         groups: str = "auto",
         shaping: str = "even",
     ) -> None:
-        self.method, self.groups = (
-            chosen_word("decoder", method, METHODS),
-            chosen_word("use of groups", groups, GROUP_USES),
-        )
+        self.method = chosen_word("decoder", method, list(DETECTORS))
+        self.groups = chosen_word("use of groups", groups, GROUP_USES)
         self.survivors = whole_number("survivors", survivors, 1, MAXIMUM_SURVIVORS)
-        self.max_nodes = (
-            NO_LIMIT
-            if max_nodes is None
-            else whole_number("max_nodes", max_nodes, len(basis), NO_LIMIT)
-        )
-        if bits is not None and self.method not in ("sphere", "exhaustive"):
-            raise InputError(
-                f"{self.method} cannot keep to a spherical codebook; use sphere or exhaustive"
-            )
+        self.max_nodes = NO_LIMIT
+        if max_nodes is not None:
+            self.max_nodes = whole_number("max_nodes", max_nodes, len(basis), NO_LIMIT)
+        listed = DETECTORS[self.method]
+        place = listed.for_pam if bits is None else listed.for_shaped
+        if place is None:
+            able = " or ".join(name for name, other in DETECTORS.items() if other.for_shaped)
+            raise InputError(f"{self.method} cannot keep to a spherical codebook; use {able}")
         self.codebook: Codebook = codebook_on(basis, pam, bits, shaping)
-        if self.method == "exhaustive" and self.codebook.bits > baselines.MAXIMUM_EXHAUSTIVE_BITS:
-            raise InputError(
-                f"2^{self.codebook.bits:.0f} words are past the limit of "
-                f"2^{baselines.MAXIMUM_EXHAUSTIVE_BITS} "
-                "for exhaustive search; the sphere decoder gives the same decisions"
-            )
         self.scale = float(np.abs(basis).max())
         self.unit_basis: Basis = basis / self.scale
-        self._model = model_of(self.unit_basis)
+        tuning = Tuning(self.survivors, self.groups)
+        self._detector = detector_class(place)(self.unit_basis, self.codebook, tuning)
 
     def decode(
         self, received: ArrayLike, channels: ArrayLike, noise_variance: ArrayLike | None = None
@@ -91,16 +61,16 @@ class BasisDecoder:
 
         Only "mmse" uses `noise_variance`, that of a complex entry of N.
         """
-        if self.method == "mmse" and noise_variance is None:
-            raise InputError("mmse needs noise_variance")
-        batch, words, gains, variances = self._normalized(
-            received, channels, 1.0 if noise_variance is None else noise_variance
-        )
+        if noise_variance is None:
+            if self._detector.needs_noise_variance:
+                raise InputError(f"{self.method} needs noise_variance")
+            noise_variance = 1.0
+        shape, words, gains, variances = self._normalized(received, channels, noise_variance)
         found = self.decode_scaled(words, gains, variances, np.zeros(1, dtype=np.int64))
         return Decisions(
-            found.symbols.reshape(*batch, self.codebook.rank),
-            found.nodes.reshape(batch),
-            found.cut_short.reshape(batch),
+            found.symbols.reshape(*shape, self.codebook.rank),
+            found.nodes.reshape(shape),
+            found.cut_short.reshape(shape),
         )
 
     def soft(
@@ -123,124 +93,31 @@ class BasisDecoder:
             raise InputError("soft output needs bit labels, so a PAM size that is a power of two")
         if clip is not None and not clip > 0:
             raise InputError(f"clip = {clip} must be positive")
-        batch, words, gains, variances = self._normalized(received, channels, noise_variance)
-        shape, most = (*batch, int(self.codebook.bits)), clip or np.inf
-        costs = _prior_array(priors, shape).reshape(len(words), shape[-1]) * variances[:, None]
-        ratios = self._gaps(words, gains, variances, costs, most) if len(words) else costs
-        ratios = ratios.reshape(costs.shape) / variances[:, None]
-        return np.asarray(ratios.clip(-most, most) if clip else ratios).reshape(shape)
-
-    def _gaps(
-        self, received: Basis, channels: Basis, variances: Floats, priors: Floats, clip: float
-    ) -> Floats:
-        """The soft output times the noise's variance, and `priors` likewise."""
-        limits, words = Limits(NO_LIMIT, np.zeros(1, np.int64)), self.codebook
-        parts, caps = (channels.view(np.float64), received.view(np.float64)), variances * clip
-        if not isinstance(words, PamCodebook):
-            return self._shaped.metric_gaps(received, channels, priors, caps, limits)
-        if self.method in ("sphere", "exhaustive"):
-            from latcode.decoding.soft import metric_gaps
-
-            return metric_gaps(self._model, self._plans[0], limits, priors, caps, *parts)
-        real = faded_rows(channels, self.unit_basis).swapaxes(1, 2), real_rows(received)
-        priors = priors.reshape(len(priors), words.rank, -1)
-        if self.method == "k-best":
-            search = self._model, self._plans[0], self.survivors
-            return k_best_gaps(*search, priors, variances, parts, real)
-        found = baselines.linear_estimates(self.method, words.pam, *real, variances, priors)
-        return baselines.symbol_gaps(*found, priors)
+        batch_shape, words, gains, variances = self._normalized(received, channels, noise_variance)
+        bits = int(self.codebook.bits)
+        known = _prior_array(priors, (*batch_shape, bits))
+        if len(words) == 0:
+            return known
+        batch = Batch(words, gains, variances, Limits(NO_LIMIT, np.zeros(1, np.int64)))
+        # A detector works in the units of the metric.
+        noise, most = variances[:, None], clip or np.inf
+        gaps = self._detector.gaps(batch, known.reshape(-1, bits) * noise, variances * most)
+        ratios = gaps / noise
+        return np.asarray(ratios.clip(-most, most) if clip else ratios).reshape(known.shape)
 
     def decode_scaled(
         self, received: Basis, channels: Basis, variances: Floats, halt: Integers
     ) -> Decisions:
         """For contiguous, checked batches whose channels are meant for `unit_basis`."""
-        limits, words = Limits(self.max_nodes, halt), self.codebook
-        nodes = np.zeros(len(channels), dtype=np.int64)
-        if self.method == "sphere" and not isinstance(words, PamCodebook):
-            points, nodes = self._shaped.decode(received, channels, limits)
-            symbols = self._shaped.words.symbols_at(points)
-        elif self.method == "sphere":
-            symbols, nodes = self._sphere(
-                channels.view(np.float64), received.view(np.float64), limits
-            )
-        elif self.method == "k-best":
-            parts = channels.view(np.float64), received.view(np.float64)
-            symbols = k_best(self._model, self._plans[0], self.survivors, *parts)
-        else:
-            symbols = np.empty((len(channels), words.rank), dtype=np.int16)
-            step = BATCH_ENTRIES // (words.rank * max(received[:1].size, words.rank)) + 1
-            for part in (slice(k, k + step) for k in range(0, len(channels), step)):
-                real = faded_rows(channels[part], self.unit_basis).swapaxes(1, 2)
-                symbols[part] = self._on_real_channel(
-                    real, real_rows(received[part]), variances[part]
-                )
+        batch = Batch(received, channels, variances, Limits(self.max_nodes, halt))
+        symbols, nodes = self._detector.decide(batch)
         return Decisions(symbols, np.minimum(nodes, self.max_nodes), nodes > self.max_nodes)
-
-    def _sphere(
-        self, channels: Floats, received: Floats, limits: Limits
-    ) -> tuple[Symbols, Integers]:
-        first, *fallback = self._plans
-        # What conditioning costs at worst; a word that costs more in the free order changes over.
-        worst = (
-            self.codebook.pam ** int(np.diff(fallback[0].ends).max() + fallback[0].ends[0])
-            * self.codebook.rank
-            if fallback
-            else NO_LIMIT
-        )
-        if 2 * worst >= limits.nodes:
-            return sphere_decode(self._model, first, limits, channels, received)
-        symbols, nodes = sphere_decode(
-            self._model, first, limits._replace(nodes=worst), channels, received
-        )
-        if len(hard := np.flatnonzero(nodes > worst)):
-            rest = limits._replace(nodes=limits.nodes - worst - 1)
-            symbols[hard], more = sphere_decode(
-                self._model, fallback[0], rest, channels[hard], received[hard]
-            )
-            nodes[hard] += more
-        return symbols, nodes
-
-    def _on_real_channel(self, real: Floats, received: Floats, variances: Floats) -> Symbols:
-        if self.method == "exhaustive":
-            return baselines.exhaustive(self.codebook, real, received)
-        if self.method == "zf":
-            return baselines.sliced(baselines.shortest_solutions(real, received), self.codebook.pam)
-        estimates, _ = baselines.linear_estimates(
-            self.method, self.codebook.pam, real, received, variances
-        )
-        return baselines.sliced(estimates, self.codebook.pam)
-
-    @cached_property
-    def _shaped(self) -> "ShapedDecoder":
-        from latcode.codebooks.shaped import ShapedCodebook
-        from latcode.decoding.shaped_decoder import ShapedDecoder
-
-        assert isinstance(self.codebook, ShapedCodebook)
-        return ShapedDecoder(self.codebook, self.unit_basis)
-
-    @cached_property
-    def _plans(self) -> list[Plan]:
-        """The plan to start with, and perhaps one to fall back on.
-
-        Symbols count as orthogonal only if the floats are, so a rounded file is decoded exactly.
-        """
-        graph, pam = (
-            BitGraph(numerical_adjacency(self.unit_basis, 0.0), GRAPH_STEPS),
-            self.codebook.pam,
-        )
-        if self.groups == "never" or self.method == "k-best":
-            return [plan_for((tuple(members(graph.everything)),), (), pam)]
-        best = vertex_integrity(graph)[0]
-        choices = [best] if self.groups == "always" or not best else [0, best]
-        return [
-            plan_for(graph.groups(graph.everything ^ mask), tuple(members(mask)), pam)
-            for mask in choices
-        ]
 
     def _normalized(
         self, received: ArrayLike, channels: ArrayLike, noise_variance: ArrayLike
     ) -> tuple[tuple[int, ...], Basis, Basis, Floats]:
-        """Flat batches in which each channel's largest part is 1, whatever the caller's units."""
+        """The shape of the batch, and flat arrays in which each channel's largest part is 1,
+        whatever the caller's units."""
         words, gains = complex_array(received, "received"), complex_array(channels, "channels")
         _, tx, slots = self.unit_basis.shape
         if words.ndim < 2 or words.shape[-1] != slots or not words.shape[-2]:
@@ -260,7 +137,7 @@ class BasisDecoder:
         gains = np.array(np.broadcast_to(gains, (*batch, rx, tx)), order="C").reshape(-1, rx, tx)
         words = np.array(words, order="C").reshape(-1, rx, slots)
         scaled = np.broadcast_to(variances.real, batch).flatten()
-        scale_words(gains.view(np.float64), words.view(np.float64), scaled, self.scale)
+        _scale_words(gains.view(np.float64), words.view(np.float64), scaled, self.scale)
         return batch, words, gains, scaled
 
 
@@ -283,3 +160,26 @@ def _broadcasts(shape: tuple[int, ...], batch: tuple[int, ...]) -> bool:
     return len(shape) <= len(batch) and all(
         a in (1, b) for a, b in zip(shape[::-1], batch[::-1], strict=False)
     )
+
+
+@lean_kernel
+def _scale_words(channels: Floats, received: Floats, variances: Floats, scale: float) -> None:
+    """In place, so that each channel's largest part is 1, for a basis divided by `scale`."""
+    channel_size = channels.shape[1] * channels.shape[2]
+    signal_size = received.shape[1] * received.shape[2]
+    for word in range(len(variances)):
+        channel = pointer(channels) + word * channel_size
+        signal = pointer(received) + word * signal_size
+        gain = loudest = 0.0
+        for k in range(channel_size):
+            gain = maximum(gain, absolute(channel[k]))
+        for k in range(signal_size):
+            loudest = maximum(loudest, absolute(signal[k]))
+        if gain == 0:
+            gain = 1.0
+        size = maximum(gain * scale, loudest / LARGEST_RATIO)
+        for k in range(channel_size):
+            channel[k] /= gain
+        for k in range(signal_size):
+            signal[k] /= size
+        variances[word] = minimum(variances[word] / size / size, LARGEST_RATIO**4)

@@ -1,129 +1,93 @@
-"""The decorators for Numba kernels: cached on disk, and free of the interpreter's lock."""
+"""The decorators for Numba kernels: cached on disk, and free of the interpreter's lock.
+
+Python calls a `kernel` or a `lean_kernel`, and those call `inner` steps and `routine`s. With
+NUMBA_DISABLE_JIT=1 all of them are plain Python functions.
+"""
 
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from types import SimpleNamespace
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+import numpy as np
+from numba.extending import overload, register_jitable
 
-from latcode.runtime.notes import note
+from latcode.runtime.sources import source_digest
+
+try:
+    from latcode.runtime import numba_shortcuts as shortcuts
+
+    HAS_SHORTCUTS = shortcuts.are_usable()
+except Exception:
+    HAS_SHORTCUTS = False
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_Cache: Any = FunctionCache
-_Library: Any = JITCodeLibrary
-_Compiler: Any = Compiler
+IS_COMPILED = not numba.config.DISABLE_JIT  # type: ignore[attr-defined]
 
-
-class _OptionalCache(_Cache):  # type: ignore[misc]
-    """A file that is damaged or cannot be written costs only the time to compile again."""
-
-    def load_overload(self, sig: Any, target_context: Any) -> Any:
-        try:
-            return super().load_overload(sig, target_context)
-        except Exception:
-            # An empty index makes room for a sound file.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, sig: Any, data: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(sig, data)
-
-
-class _Draft(_Library):  # type: ignore[misc]
-    """The code of an inner step, which only the kernel that calls it optimises and assembles.
-    Numba would do both again at every level of calls."""
-
-    def _optimize_functions(self, module: Any) -> None:
-        module.data_layout = self._codegen._data_layout
-
-    def _optimize_final_module(self) -> None:
-        pass
-
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-
-    @property
-    def codegen(self) -> Any:
-        return SimpleNamespace(set_env=lambda name, environment: None)
-
-
-class _Lean(_Library):  # type: ignore[misc]
-    """One round of optimisation, with no copies of loops."""
-
-    _optimize_functions = _Draft._optimize_functions
-
-    def _optimize_final_module(self) -> None:
-        import llvmlite.binding as llvm
-
-        options = llvm.create_pipeline_tuning_options(speed_level=2)
-        options.loop_vectorization = options.loop_unrolling = options.loop_interleaving = False
-        builder = llvm.create_pass_builder(self._codegen._tm, options)
-        builder.getModulePassManager().run(self._final_module, builder)
-
-
-class _InnerCompiler(_Compiler):  # type: ignore[misc]
-    def define_pipelines(self) -> Any:
-        self.state.library = _Draft(self.state.targetctx.codegen(), "inner")
-        return super().define_pipelines()
-
-
-class _LeanCompiler(_Compiler):  # type: ignore[misc]
-    def define_pipelines(self) -> Any:
-        _say_compiling()
-        self.state.library = _Lean(self.state.targetctx.codegen(), "lean")
-        self.state.library.enable_object_caching()
-        return super().define_pipelines()
-
-
-@cache
-def _say_compiling() -> None:
-    note("Compiling the kernels, which takes some seconds and is done only once.")
-
-
-_OPTIONS: dict[str, Any] = {
-    "nogil": True,
-    "error_model": "numpy",
-    "fastmath": {"contract"},
-    "no_cfunc_wrapper": True,
-}
-_LEAN_OPTIONS: dict[str, Any] = _OPTIONS | {"_nrt": False, "pipeline_class": _LeanCompiler}
-_INNER_OPTIONS: dict[str, Any] = _LEAN_OPTIONS | {
-    "no_cpython_wrapper": True,
-    "pipeline_class": _InnerCompiler,
-}
+_PLAIN: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {"contract"}}
+_KERNEL = _LEAN = _INNER = _PLAIN
+if HAS_SHORTCUTS:
+    _KERNEL = _PLAIN | shortcuts.KERNEL_OPTIONS
+    _LEAN = _PLAIN | shortcuts.LEAN_OPTIONS
+    _INNER = _PLAIN | shortcuts.INNER_OPTIONS
 
 
 def kernel(function: Function) -> Function:
-    return _cached(function, _OPTIONS)
+    return _cached(function, _KERNEL)
 
 
 def lean_kernel(function: Function) -> Function:
     """For a kernel that allocates nothing and has no loop for LLVM to vectorise. It compiles in a
     fraction of the time."""
-    return _cached(function, _LEAN_OPTIONS)
+    return _cached(function, _LEAN)
 
 
 def inner(function: Function) -> Function:
-    """For a step that allocates nothing, and so needs no reference counts; it is inlined."""
-    return cast(Function, numba.njit(**_INNER_OPTIONS, forceinline=True)(function))
+    """For a step that allocates nothing, and so needs no reference counts; it is inlined.
+    It must not return an array, not even in a tuple: a `kernel` would free that twice."""
+    return cast(Function, numba.njit(**_INNER, forceinline=True)(function))
 
 
 def routine(function: Function) -> Function:
     """An inner step that is too long to be copied to each place that calls it."""
-    return cast(Function, numba.njit(**_INNER_OPTIONS)(function))
+    return cast(Function, numba.njit(**_INNER)(function))
+
+
+def formula(function: Function) -> Function:
+    """An inner step that Python may call too, and then runs as it is written."""
+    return register_jitable(**_INNER, forceinline=True)(function)
+
+
+def typed_step(function: Callable[..., Any]) -> Any:
+    """Numba's `overload`, for an inner step whose code depends on the types of its arguments."""
+    return overload(function, jit_options=cast(Any, _INNER))
 
 
 def _cached(function: Function, options: dict[str, Any]) -> Function:
+    if not IS_COMPILED:
+        return _without_warnings(function)
     compiled: Any = numba.njit(**options)(function)
+    # Numba looks for changes only in the kernel's own file. It names the cache's files after the
+    # function, though, so the name is given a digest of all the source for that moment.
+    name = function.__qualname__
+    function.__qualname__ = f"{name}.{source_digest(function.__module__)}"
     # It fails if neither the package's folder nor the user's cache can be written.
     with suppress(RuntimeError, OSError):
-        compiled._cache = _OptionalCache(function)
+        compiled.enable_caching()
+        if HAS_SHORTCUTS:
+            compiled._cache = shortcuts.OptionalCache(function)
+    function.__qualname__ = name
     return cast(Function, compiled)
+
+
+def _without_warnings(function: Function) -> Function:
+    """Compiled code overflows and divides by zero silently, and the kernels rely on that."""
+
+    @wraps(function)
+    def quiet(*arguments: Any) -> Any:
+        with np.errstate(all="ignore"):
+            return function(*arguments)
+
+    return cast(Function, quiet)

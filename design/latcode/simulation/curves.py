@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import Field
 
+from latcode.decoding.table import DetectorName
 from latcode.runtime.stored import NORMAL_QUANTILE, Record
 from latcode.simulation.crossing import crossing
 
@@ -29,7 +30,7 @@ class Setup(Record):
     relay_gain_db: float = 0.0
     pam: int | None = None
     bits: int | None = None
-    decoder: Literal["sphere", "exhaustive", "zf", "mmse", "k-best"] = "sphere"
+    decoder: DetectorName = "sphere"
     groups: Literal["auto", "always", "never"] = "auto"
     survivors: int = 16
     max_nodes: int | None = None

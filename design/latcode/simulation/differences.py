@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 
 from latcode.codebooks.codebook import Codebook
 from latcode.codebooks.shaped import ShapedCodebook
-from latcode.decoding.metric import Floats, Integers
 from latcode.properties.decodability.bit_graph import BitGraph
 from latcode.properties.decodability.hurwitz_radon import numerical_adjacency
 from latcode.properties.determinants.word_search import box_size, matrices_at, whole_box
 from latcode.properties.numeric_basis import Basis, real_rows
+from latcode.runtime.arrays import Floats, Integers
 from latcode.runtime.kernels import kernel
 
 # All differences are examined if their matrices have at most so many entries together.

@@ -7,7 +7,7 @@ from math import comb, lgamma
 
 import numpy as np
 
-from latcode.decoding.metric import Floats
+from latcode.runtime.arrays import Floats
 
 
 def tail(levels: Floats, a: int, b: int) -> Floats:

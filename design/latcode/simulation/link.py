@@ -10,16 +10,18 @@ from latcode.channels.draws import Draws
 from latcode.channels.networks import MultipleAccess, Relay
 from latcode.channels.point_to_point import Awgn, FastFading, Mimo
 from latcode.codebooks.codebook import PamCodebook, Symbols
-from latcode.decoding.decoder import BasisDecoder, Decisions
-from latcode.decoding.lanes import WIDTH, aligned_vectors, pointer, spread, vectors
-from latcode.decoding.metric import Floats, Integers
+from latcode.codebooks.compiled_gray import gray_label
+from latcode.decoding.decoder import BasisDecoder
+from latcode.decoding.detector import Decisions
 from latcode.properties.determinants.minima import MAXIMUM_PAM
 from latcode.properties.numeric_basis import Basis
+from latcode.runtime.arrays import Floats, Integers
 from latcode.runtime.errors import InputError
 from latcode.runtime.kernels import lean_kernel
+from latcode.runtime.lanes import WIDTH, aligned_vectors, pointer, spread, vectors
 from latcode.simulation.curves import Counts, Setup, decibels_a_bit
 
-_ONES = np.bitwise_count(np.arange(2 * MAXIMUM_PAM))
+_ONES = np.bitwise_count(np.arange(2 * MAXIMUM_PAM)).astype(np.int64)
 
 
 class Link:
@@ -106,10 +108,10 @@ class Link:
 
     def differences(self, sent: Symbols, decided: Symbols) -> tuple[Integers, Integers, Integers]:
         """The words in error, with their numbers of wrong symbols and of wrong bits."""
-        found, is_pam = np.empty((3, len(sent)), np.int64), isinstance(self.words, PamCodebook)
-        wrong, symbols, bits = found[
-            :, : _differences(sent, decided, self.words.pam * is_pam, found)
-        ]
+        is_pam = isinstance(self.words, PamCodebook)
+        found = np.empty((3, len(sent)), np.int64)
+        count = _differences(sent, decided, self.words.pam if is_pam else 0, found)
+        wrong, symbols, bits = found[:, :count]
         if not is_pam:
             labels = [self.words.label_numbers(word[wrong]) for word in (sent, decided)]
             bits = np.bitwise_count(labels[0] ^ labels[1]).sum(axis=1, dtype=np.int64)
@@ -165,15 +167,21 @@ def _transmit(
 @lean_kernel
 def _differences(sent: Symbols, decided: Symbols, pam: int, found: Integers) -> int:
     """List the words in error, with their wrong symbols and for PAM their wrong bits."""
-    (words, rank), count, wrong = sent.shape, 0, pointer(found)
+    words, rank = sent.shape
+    wrong_words = pointer(found)
+    wrong_symbols, wrong_bits = wrong_words + words, wrong_words + 2 * words
+    count = 0
     for word in range(words):
         own, other = pointer(sent) + word * rank, pointer(decided) + word * rank
         symbols = bits = 0
         for k in range(rank):
             symbols += own[k] != other[k]
-        for k in range(rank if symbols * pam else 0):
-            digits = ((own[k] + pam - 1) ^ (other[k] + pam - 1)) >> 1
-            bits += _ONES[digits ^ digits >> 1]
-        wrong[count], wrong[words + count], wrong[2 * words + count] = word, symbols, bits
+        if symbols > 0 and pam > 0:
+            for k in range(rank):
+                own_label = gray_label((own[k] + pam - 1) >> 1)
+                other_label = gray_label((other[k] + pam - 1) >> 1)
+                bits += _ONES[own_label ^ other_label]
+        # Without a branch: the next word overwrites one that is right.
+        wrong_words[count], wrong_symbols[count], wrong_bits[count] = word, symbols, bits
         count += symbols > 0
     return count

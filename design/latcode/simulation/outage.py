@@ -16,8 +16,8 @@ from pydantic import Field
 from latcode.channels.base import NOISE_VARIANCE, Signal
 from latcode.channels.draws import Draws
 from latcode.channels.information import channels_at_once, mode_gains, snr_for_rate, white_basis
-from latcode.decoding.metric import Floats
 from latcode.properties.numeric_basis import Basis
+from latcode.runtime.arrays import Floats
 from latcode.runtime.errors import InputError
 from latcode.runtime.stored import NORMAL_QUANTILE, Record
 from latcode.simulation.curves import EXTREMES_KEPT, Rate, Setup, rate_of

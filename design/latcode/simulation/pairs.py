@@ -12,9 +12,9 @@ import numpy as np
 from latcode.channels.draws import Draws
 from latcode.codebooks.codebook import Symbols
 from latcode.codebooks.shaped import ShapedCodebook
-from latcode.decoding.metric import Floats, Integers
 from latcode.properties.determinants.word_search import matrices_at
 from latcode.properties.numeric_basis import Basis
+from latcode.runtime.arrays import Floats, Integers
 from latcode.simulation.differences import names_of, weakest_differences
 from latcode.simulation.levels import tail
 from latcode.simulation.link import Link

@@ -5,6 +5,7 @@ from functools import partial
 from math import isclose, log10
 
 from latcode.codes.code import Code
+from latcode.decoding.table import DETECTORS
 from latcode.runtime.errors import InputError
 from latcode.runtime.notes import note
 from latcode.runtime.stored import digest
@@ -77,7 +78,7 @@ def at_rate(code: Code, setup: Setup, bits_per_use: float) -> Setup:
     """With shaping, unless the detector or the size allows only PAM."""
     channel = channel_of(setup)
     bits = bits_per_use * channel.uses(channel.arrange(code.basis))
-    can_shape = setup.decoder in ("sphere", "exhaustive")
+    can_shape = DETECTORS[setup.decoder].for_shaped is not None
     return setup.model_copy(update=size_at_rate(code.label, code.rank, bits, can_shape))
 
 
@@ -113,7 +114,7 @@ def _link(
 
 def _counted_point(link: Link, outcome: Outcome) -> Point:
     counts, words = outcome.counts, link.words
-    searched = counts.trials > 0 and link.decoder.method == "sphere"
+    searched = counts.nodes > 0
     return Point(
         snr_db=outcome.snr_db,
         trials=counts.trials,

@@ -10,6 +10,7 @@ from math import isclose, log2
 from typing import Any
 
 from latcode.codebooks.sizes import MAXIMUM_SHAPED_BITS
+from latcode.decoding.table import DETECTORS
 from latcode.runtime.errors import (
     InputError,
     chosen_word,
@@ -152,7 +153,7 @@ def size_at_rate(name: str, rank: int, bits: float, can_shape: bool) -> dict[str
 
 
 def _check_threshold(setup: Setup) -> None:
-    if setup.decoder not in ("sphere", "exhaustive") or setup.max_nodes:
+    if not DETECTORS[setup.decoder].is_exact or setup.max_nodes:
         cause = "the decisions must be exactly ML, for only then is a word's region convex"
     elif setup.csi_error or setup.pilots:
         cause = "the receiver must know H, for otherwise it can be wrong without any noise"

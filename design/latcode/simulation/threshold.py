@@ -20,8 +20,8 @@ import numpy as np
 from latcode.channels.base import NOISE_VARIANCE, amplitude
 from latcode.channels.draws import Draws
 from latcode.codebooks.codebook import Symbols
-from latcode.decoding.metric import Floats, Integers
 from latcode.properties.numeric_basis import Basis
+from latcode.runtime.arrays import Floats, Integers
 from latcode.simulation.curves import EXTREMES_KEPT, Counts, Extremes, Setup
 from latcode.simulation.levels import density_of_logarithm, tail
 from latcode.simulation.link import Link

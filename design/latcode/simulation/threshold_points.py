@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from latcode.codes.code import Code, ExactCode
-from latcode.decoding.metric import Floats
+from latcode.runtime.arrays import Floats
 from latcode.runtime.stored import digest
 from latcode.simulation.blocks import Outcome
 from latcode.simulation.curves import EXTREMES_KEPT, Counts, Extremes, Point, Rate

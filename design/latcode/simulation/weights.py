@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from latcode.decoding.metric import Floats
+from latcode.runtime.arrays import Floats
 from latcode.simulation.curves import Rate, Weights
 
 # The spread of heavy-tailed weights is itself uncertain, so a 95% interval is given a margin: it

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from latcode.decoding.table import DETECTORS
 from latcode.report.terminal.tables import number
 from latcode.runtime.tables import text_table, wrapped
 from latcode.simulation.curves import Curve, Point, Rate, Setup, decibels_a_bit
@@ -29,7 +30,6 @@ _CHANNELS = {
     "mac": "Multiple access",
     "relay": "Amplify and forward",
 }
-_DECODERS = {"sphere": "ML", "exhaustive": "exhaustive ML", "zf": "zero forcing", "mmse": "MMSE"}
 
 
 def describe_channel(setup: Setup) -> list[str]:
@@ -58,7 +58,7 @@ def describe_setup(setup: Setup) -> list[str]:
         setup.bits and setup.shaping != "even" and f"rule {setup.shaping}",
         f"at most {setup.max_nodes} nodes"
         if setup.max_nodes and setup.decoder == "sphere"
-        else _DECODERS.get(setup.decoder, f"{setup.survivors}-best"),
+        else DETECTORS[setup.decoder].title.format(survivors=setup.survivors),
     ]
     return [str(part) for part in parts if part]
 

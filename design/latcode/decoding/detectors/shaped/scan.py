@@ -1,4 +1,4 @@
-"""Soft output over a small shaped codebook, by going through all its words.
+"""Decisions and soft output over a small shaped codebook, by going through all its words.
 
 A word's cost is linear in X·X†, in its point and in its label's bits, so one matrix product gives
 the costs of many words on many channels.
@@ -9,9 +9,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from latcode.codebooks.shaped import ShapedCodebook, unpacked
-from latcode.decoding.metric import Floats
+from latcode.decoding.detector import ENTRIES_AT_ONCE, Batch, slices
 from latcode.decoding.model import faded_rows
 from latcode.properties.numeric_basis import Basis, real_rows
+from latcode.runtime.arrays import Floats
 
 # Up to this many bits the words' features are kept for the next call.
 KEPT_BITS = 16
@@ -20,35 +21,50 @@ LOW_BITS, LABELS_AT_ONCE, CHANNELS_AT_ONCE = 5, 1 << 10, 64
 MINIMA_AT_ONCE = 1 << 23
 
 
-class Scan:
+def nearest_points(words: ShapedCodebook, grams: Floats, matched: Floats) -> Floats:
+    """The points of least uᵀGu - 2zᵀu, which is linear in u and in the products u_i·u_j."""
+    least, found = np.full(len(grams), np.inf), np.empty_like(matched)
+    i, j = np.triu_indices(words.rank)
+    terms = np.hstack([grams[:, i, j] * np.where(i == j, 1, 2), -2 * matched])
+    for _, points in words.in_parts():
+        features = np.hstack([points[:, i] * points[:, j], points]).T
+        for part in slices(len(terms), ENTRIES_AT_ONCE // len(points)):
+            metrics = terms[part] @ features
+            best = metrics.argmin(axis=1)
+            values = metrics[np.arange(len(best)), best]
+            is_better = values < least[part]
+            least[part][is_better] = values[is_better]
+            found[part][is_better] = points[best[is_better]]
+    return found
+
+
+class SoftScan:
     """`basis` is the reduced one, in which the codebook's points are given."""
 
     def __init__(self, words: ShapedCodebook, basis: Basis) -> None:
         self.words, self.basis, self.bits = words, basis, int(words.bits)
         self._kept = list(self._features()) if self.bits <= KEPT_BITS else None
 
-    def gaps(self, received: Basis, channels: Basis, priors: Floats) -> Floats:
+    def gaps(self, batch: Batch, priors: Floats) -> Floats:
         """The least cost with a bit at 1, minus that with it at 0, without the bit's own prior."""
-        step, gaps = MINIMA_AT_ONCE >> max(self.bits - LOW_BITS, 10), np.empty_like(priors)
-        for part in (slice(k, k + step) for k in range(0, len(priors), step)):
-            gains, rows = channels[part], faded_rows(channels[part], self.basis)
-            matched = (rows @ real_rows(received[part])[..., None])[..., 0]
-            terms = np.hstack(
-                [_packed(gains.conj().swapaxes(1, 2) @ gains), -2 * matched, priors[part]]
-            )
+        gaps = np.empty_like(priors)
+        for part in slices(len(batch), MINIMA_AT_ONCE >> max(self.bits - LOW_BITS, 10)):
+            channels = batch.channels[part]
+            rows = faded_rows(channels, self.basis)
+            matched = (rows @ real_rows(batch.received[part])[..., None])[..., 0]
+            powers = _packed(channels.conj().swapaxes(1, 2) @ channels)
+            terms = np.hstack([powers, -2 * matched, priors[part]])
             gaps[part] = np.vstack([_folded(minima) for minima in self._minima(terms.T)]).T
         return gaps - priors
 
     def _minima(self, terms: Floats) -> tuple[Floats, Floats]:
         """The least cost for each value of the label's high bits, and of its low ones."""
         size, count = 1 << min(self.bits, LOW_BITS), terms.shape[1]
-        high, low, done = (
-            np.empty(((1 << self.bits) // size, count)),
-            np.full((size, count), np.inf),
-            0,
-        )
+        high = np.empty(((1 << self.bits) // size, count))
+        low = np.full((size, count), np.inf)
+        done = 0
         for features in self._kept or self._features():
-            for part in (slice(k, k + CHANNELS_AT_ONCE) for k in range(0, count, CHANNELS_AT_ONCE)):
+            for part in slices(count, CHANNELS_AT_ONCE):
                 costs = (features @ terms[:, part]).reshape(len(features) // size, size, -1)
                 high[done : done + len(costs), part] = costs.min(axis=1)
                 np.minimum(low[:, part], costs.min(axis=0), out=low[:, part])

@@ -1,27 +1,16 @@
-"""A vector of floats for Numba, so that one instruction works on several words at once.
-
-Numba's own vectoriser gives up on loops as short as these. The kernels reach their memory through
-pointers, as in C: `p[i]` is an entry, `p + n` points n entries on, and nothing is checked. Numba
-compiles those several times faster than arrays, and the same goes for the functions here beside
-its own `min`, `max` and `abs`. They take plain floats as well as vectors.
-"""
+"""The functions of `plain.py`, as the LLVM instructions that Numba puts in their place."""
 
 import operator
 from collections.abc import Callable
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import types
+from numba import from_dtype, types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
-from numpy.typing import NDArray
 
-WIDTH = 8
-# These exist only in compiled code: a vector, a pointer to vectors, and one to numbers.
-Lanes: TypeAlias = Any
-Vectors: TypeAlias = Any
-Pointer: TypeAlias = Any
+from latcode.runtime.lanes.plain import WIDTH
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 
@@ -32,13 +21,6 @@ class _Lanes(types.Type):
 
 _LANES = _Lanes("Lanes")
 register_model(_Lanes)(lambda manager, kind: models.PrimitiveModel(manager, kind, _VECTOR))
-
-
-def aligned_vectors(count: int) -> NDArray[np.float64]:
-    """Zeros that `vectors` may point to: none of them straddles two cache lines."""
-    room = np.zeros((count + 1) * WIDTH)
-    start = -room.ctypes.data % (8 * WIDTH) // 8
-    return room[start : start + count * WIDTH]
 
 
 def _operands(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
@@ -73,7 +55,8 @@ def _binary(emit: Callable[..., Any]) -> Any:
 def _llvm_function(name: str) -> Callable[..., Any]:
     def emit(builder: Any, *values: Any) -> Any:
         kind = ir.FunctionType(values[0].type, [value.type for value in values])
-        full = f"llvm.{name}.{f'v{WIDTH}' * (values[0].type == _VECTOR)}f64"
+        suffix = f"v{WIDTH}f64" if values[0].type == _VECTOR else "f64"
+        full = f"llvm.{name}.{suffix}"
         return builder.call(cgutils.get_or_insert_function(builder.module, kind, full), values)
 
     return emit
@@ -111,10 +94,20 @@ def _pointer_to(target: Any) -> Any:
     return intrinsic(typed)
 
 
+def record_reader(fields: np.dtype[Any]) -> Any:
+    record = from_dtype(fields)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return builder.bitcast(values[0], context.get_value_type(record))
+
+    return intrinsic(lambda typing, place: (record(place), generate))
+
+
 def _define_operator(symbol: Any, instruction: str) -> None:
     def result(a: Any, b: Any) -> Any:
-        moves = instruction == "fadd" and isinstance(a, types.CPointer)
-        return a if moves else _LANES if _LANES in (a, b) else None
+        if instruction == "fadd" and isinstance(a, types.CPointer):
+            return a
+        return _LANES if _LANES in (a, b) else None
 
     type_callable(symbol)(lambda context: result)
     generate = _generator(
@@ -132,15 +125,15 @@ for _name, _instruction in [("add", "fadd"), ("sub", "fsub"), ("mul", "fmul"), (
     _define_operator(getattr(operator, _name), _instruction)
     _define_operator(getattr(operator, f"i{_name}"), _instruction)
 
-pointer, vectors = _pointer_to(None), _pointer_to(_LANES)
-floats, integers = _pointer_to(types.float64), _pointer_to(types.int64)
+pointer = _pointer_to(None)
+vectors = _pointer_to(_LANES)
+floats = _pointer_to(types.float64)
 spread: Any = intrinsic(lambda typing, a: (_LANES(a), _generator(lambda builder, a: a)))
 absolute = _unary(_llvm_function("fabs"))
 floor = _unary(_llvm_function("floor"))
 copysign = _binary(_llvm_function("copysign"))
 minimum = _binary(lambda builder, a, b: _choose(builder, a, b, a, b))
 maximum = _binary(lambda builder, a, b: _choose(builder, b, a, a, b))
-# if_less(a, b, then, otherwise) chooses in each lane, and index_if_less between two integers.
 if_less: Any = intrinsic(lambda typing, a, b, c, d: _elementwise(_choose, a, b, c, d))
 index_if_less: Any = intrinsic(
     lambda typing, a, b, c, d: (
@@ -148,7 +141,6 @@ index_if_less: Any = intrinsic(
         lambda context, builder, signature, values: _choose(builder, *values),
     )
 )
-# A mask is -1 in the lanes that it selects, and 0 in the others.
 equal = _binary(
     lambda builder, a, b: builder.select(
         builder.fcmp_ordered("==", a, b), _VECTOR([-1.0] * WIDTH), _VECTOR([0.0] * WIDTH)

@@ -1,0 +1,1 @@
+"""One module or folder for each detector. `linear.py` is the easiest to read."""

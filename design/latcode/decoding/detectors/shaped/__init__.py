@@ -1,0 +1,1 @@
+"""Maximum likelihood over a shaped codebook. Read `detector.py` first."""

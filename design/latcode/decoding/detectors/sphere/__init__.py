@@ -1,0 +1,1 @@
+"""The sphere decoder for PAM. Read `detector.py` first, then `hard.py`."""
