@@ -33,8 +33,9 @@ from latcode.search.design.racing import Part, Progress, Track
 from latcode.search.design.rounds import Design, Scored
 from latcode.search.design.spaces import LARGEST_RANK, Space
 from latcode.search.spec_files import read_settings
-from latcode.simulation.blocks import MAXIMUM_JOBS
+from latcode.simulation.blocks import MAXIMUM_JOBS, Execution
 from latcode.simulation.plan import Plan
+from latcode.simulation.settings import checked_stopping
 
 KEYS = [*Question.model_fields, "jobs", "time_limit"]
 # The last measurement has so many units of trials: for the winner and the nearest rival of each
@@ -244,7 +245,8 @@ def _finals(
             )
 
         def plan_for(snrs: range, trials: int, limit: float | None = limit) -> Plan:
-            return Plan(snrs, trials, None, limit, machines.jobs, machines.scheduler, None, None)
+            execution = Execution(jobs=machines.jobs, scheduler=machines.scheduler)
+            return Plan(snrs, checked_stopping(trials=trials, time_limit=limit), execution)
 
         curve, microseconds = final_curve(
             code, scored, question, most_units if k in main else RIVAL_UNITS, plan_for

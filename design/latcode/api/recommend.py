@@ -83,13 +83,14 @@ def _with_what_is_missing(stored: list[Choice], question: Question) -> list[Choi
     for choice in missing.values():
         from latcode.search.design.finals import completed
         from latcode.simulation.plan import Plan
+        from latcode.simulation.settings import checked_stopping
 
         def plan_for(snrs: range, trials: int, choice: Choice = choice) -> Plan:
             note(
                 f"What is stored of {choice.label} with {codebook_name(choice)} does not answer "
                 f"this, so it is measured with {trials} trials."
             )
-            return Plan(snrs, trials, None, None, 1, None, None, None)
+            return Plan(snrs, checked_stopping(trials=trials))
 
         assert choice.curve is not None
         curve = completed(choice.code, choice.curve, question.target, plan_for)

@@ -27,13 +27,14 @@ from latcode.runtime.errors import InputError, real_number, suggesting_names
 from latcode.runtime.files import Source
 from latcode.runtime.notes import note
 from latcode.runtime.tables import html_table, wrapped
-from latcode.simulation.curves import Curve, Setup
+from latcode.simulation.blocks import Execution
+from latcode.simulation.curves import Curve, Setup, Stopping
 from latcode.simulation.gains import DEFAULT_TARGET, Decibels, Need, needs
 from latcode.simulation.link import channel_of
 from latcode.simulation.outage import CHANNEL_SETTINGS, OutageCurve, limit_beside
 from latcode.simulation.plan import Count, Duration, Plan, Reporter, Snrs
 from latcode.simulation.runner import at_rate, direct_setup, error_curves
-from latcode.simulation.settings import checked_setup, own_settings
+from latcode.simulation.settings import checked_setup, checked_stopping, own_settings
 from latcode.version import __version__
 
 if TYPE_CHECKING:
@@ -86,7 +87,7 @@ class Results(Saved):
             for _, run in groupby(measured, attrgetter(same_run)):
                 old = list(run)
                 plan = Plan(
-                    [p.snr_db for p in old], old[0].trials, None, None, jobs, None, None, None
+                    [p.snr_db for p in old], Stopping(trials=old[0].trials), Execution(jobs=jobs)
                 )
                 [again] = error_curves([entrant], plan, aimed=curve.aimed)
                 for was, point in zip(old, again.points, strict=True):
@@ -240,7 +241,9 @@ def simulate(
     target = real_number("the target error rate", target, 1e-15, 0.5)
     if setup.estimator == "threshold" and trials is None and errors is None and not time_limit:
         trials = THRESHOLD_TRIALS
-    plan = Plan(snr_db, trials, errors, time_limit, jobs, scheduler, checkpoint, progress)
+    stopping = checked_stopping(trials=trials, errors=errors, time_limit=time_limit)
+    execution = Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress)
+    plan = Plan(snr_db, stopping, execution)
     entrants = []
     is_pair = isinstance(codes, tuple) and len(codes) == 2 and type(codes[1]) is dict
     for named in [codes] if is_pair else one_or_many(codes):
@@ -255,8 +258,9 @@ def simulate(
         Catalog(catalog).check_writable()
     with keeping_checkpoints():
         loaded, curves = [code for code, _ in entrants], error_curves(entrants, plan, ebn0)
-        for code, curve in zip(loaded, curves, strict=True) if keep else ():
-            note(f"Kept with {Catalog(catalog).add(code, curves=[curve]).label}")
+        if keep:
+            for code, curve in zip(loaded, curves, strict=True):
+                note(f"Kept with {Catalog(catalog).add(code, curves=[curve]).label}")
     return Results.of(loaded, curves, target)
 
 

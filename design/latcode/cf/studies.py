@@ -25,8 +25,10 @@ from latcode.runtime.errors import (
 )
 from latcode.runtime.files import Source
 from latcode.runtime.stored import digest
+from latcode.simulation.blocks import Execution
 from latcode.simulation.curves import rate_of
 from latcode.simulation.plan import Count, Duration, Plan, Reporter, Snrs
+from latcode.simulation.settings import checked_stopping
 
 TRIALS = 20_000
 MAXIMUM_NODES = 32
@@ -62,7 +64,11 @@ def simulate(
     rows of the generator matrix `code`; by default that is the identity. Several decoders or ways
     to choose `coefficients` give a curve each. The last settings are `latcode.simulate`'s.
     """
-    plan = Plan(snr_db, trials, errors, time_limit, jobs, scheduler, checkpoint, progress, TRIALS)
+    stopping = checked_stopping(
+        trials=trials, errors=errors, time_limit=time_limit, default_trials=TRIALS
+    )
+    execution = Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress)
+    plan = Plan(snr_db, stopping, execution)
     _check_snrs(plan)
     base, prime = load_lattice(lattice), checked_prime(prime, LARGEST_FIELD)
     rows = (typed_matrix(code) or [code])[0] if isinstance(code, str) else code
@@ -148,7 +154,11 @@ def singular_probability(
 
     There are as many relays as sources, unless `relays` is given.
     """
-    plan = Plan(snr_db, trials, errors, time_limit, jobs, scheduler, checkpoint, progress, TRIALS)
+    stopping = checked_stopping(
+        trials=trials, errors=errors, time_limit=time_limit, default_trials=TRIALS
+    )
+    execution = Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress)
+    plan = Plan(snr_db, stopping, execution)
     _check_snrs(plan)
     primes = [None, *map(checked_prime, listed(prime))]
     networks = [

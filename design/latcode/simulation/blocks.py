@@ -67,20 +67,23 @@ class Outcome:
     seconds: float
 
 
+@dataclass(frozen=True, kw_only=True)
+class Execution:
+    """Where a run works, keeps its progress and reports it. None of this changes a count."""
+
+    jobs: int = 1
+    scheduler: str | None = None
+    checkpoint: Source | None = None
+    progress: Callable[[Progress], None] | None = None
+
+
 class Run:
     """Leaving its `with` block without an error discards the checkpoint."""
 
-    def __init__(
-        self,
-        request: Request,
-        jobs: int = 1,
-        scheduler: str | None = None,
-        checkpoint: Source | None = None,
-        report: Callable[[Progress], None] | None = None,
-    ) -> None:
-        self.request, self.scheduler, self.report = request, scheduler, report
-        self.jobs = whole_number("jobs", jobs, 1, MAXIMUM_JOBS)
-        file = checkpoint_file(checkpoint, "simulation", request)
+    def __init__(self, request: Request, execution: Execution) -> None:
+        self.request, self.scheduler, self.report = request, execution.scheduler, execution.progress
+        self.jobs = whole_number("jobs", execution.jobs, 1, MAXIMUM_JOBS)
+        file = checkpoint_file(execution.checkpoint, "simulation", request)
         self.checkpoint = Checkpoint(file, "simulation", request, Tally, "tallies")
         self.resumed = sum(tally.counts.trials for tally in self.checkpoint.parts.values())
         self._token = secrets.token_hex(8)

@@ -4,39 +4,27 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import TypeAlias
 
 from latcode.runtime.checkpoints import checkpoint_file
-from latcode.runtime.files import Source, read_bytes
+from latcode.runtime.files import read_bytes
 from latcode.runtime.notes import note
-from latcode.simulation.blocks import Experiment, Outcome, Progress, Request, Run
-from latcode.simulation.settings import checked_stopping, snr_points
+from latcode.simulation.blocks import Execution, Experiment, Outcome, Progress, Request, Run
+from latcode.simulation.curves import Stopping
+from latcode.simulation.settings import snr_points
 
 Snrs: TypeAlias = str | float | Iterable[float]
 Count: TypeAlias = int | float | str | None
 Duration: TypeAlias = float | str | None
 Reporter: TypeAlias = Callable[[Progress], None] | None
 
+ALONE = Execution()
+
 
 class Plan:
-    """`default_trials` holds where none of the three limits is given."""
+    """How a run is made. What is simulated is in each code's `Setup`."""
 
-    def __init__(
-        self,
-        snr_db: Snrs,
-        trials: Count,
-        errors: Count,
-        time_limit: Duration,
-        jobs: int,
-        scheduler: str | None,
-        checkpoint: Source | None,
-        progress: Reporter,
-        default_trials: int | None = None,
-    ) -> None:
-        if trials is None and errors is None and time_limit is None:
-            trials = default_trials
-        self.snr_db, self.stopping = (
-            snr_points(snr_db),
-            checked_stopping(trials, errors, time_limit),
-        )
-        self._machines = jobs, scheduler, checkpoint, progress
+    def __init__(self, snr_db: Snrs, stopping: Stopping, execution: Execution = ALONE) -> None:
+        self.snr_db = snr_points(snr_db)
+        self.stopping = stopping
+        self.execution = execution
 
     def measure(
         self,
@@ -47,14 +35,16 @@ class Plan:
     ) -> list[list[Outcome]]:
         """An experiment's key changes with all that decides its counts. Experiments that measure
         all SNRs `at_once` are run at the last one only."""
-        with Run(self._request(keys, at_once), *self._machines) as run:
+        with Run(self._request(keys, at_once), self.execution) as run:
             if run.resumed:
                 note(f"Resuming with {run.resumed} trials already made.")
             return run.measure(names, experiments)
 
     def can_resume(self, keys: Sequence[str], at_once: bool) -> bool:
         """Whether the checkpoint belongs to these experiments."""
-        file = checkpoint_file(self._machines[2], "simulation", self._request(keys, at_once))
+        file = checkpoint_file(
+            self.execution.checkpoint, "simulation", self._request(keys, at_once)
+        )
         return (
             file is not None
             and file.is_file()

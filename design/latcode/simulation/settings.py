@@ -235,7 +235,16 @@ def _power_split(shares: Any) -> tuple[float, ...]:
     )
 
 
-def checked_stopping(trials: Any, errors: Any, time_limit: Any) -> Stopping:
+def checked_stopping(
+    *,
+    trials: Any = None,
+    errors: Any = None,
+    time_limit: Any = None,
+    default_trials: int | None = None,
+) -> Stopping:
+    """`default_trials` holds where none of the three limits is given."""
+    if trials is None and errors is None and time_limit is None:
+        trials = default_trials
     if trials is None and time_limit is None:
         trials, errors = (
             (DEFAULT_TRIALS, DEFAULT_ERRORS) if errors is None else (TRIALS_UNDER_ERRORS, errors)

@@ -1,6 +1,7 @@
 """Bob's and Eve's rates against SNR, beside what the flatness factor predicts."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 from latcode.codebooks.sizes import pam_of
@@ -18,8 +19,10 @@ from latcode.runtime.errors import (
 )
 from latcode.runtime.files import Source
 from latcode.runtime.stored import digest
+from latcode.simulation.blocks import Execution
 from latcode.simulation.curves import Counts, Rate, rate_of
 from latcode.simulation.plan import Count, Duration, Plan, Reporter, Snrs
+from latcode.simulation.settings import checked_stopping
 from latcode.wiretap.analysis import checked_deviation
 from latcode.wiretap.coset_code import CosetCode, coset_code
 from latcode.wiretap.eavesdropper import checked_pam
@@ -29,6 +32,41 @@ from latcode.wiretap.randomness import coverage
 from latcode.wiretap.receiver import Receiver, antennas, described
 
 BOB, EVE = "Bob's error rate", "Eve's rate of correct decisions"
+TRIALS = 100_000
+
+
+@dataclass(frozen=True)
+class _Scene:
+    """The checked settings of a simulation. Antennas of None mean fast fading."""
+
+    codes: dict[str, CosetCode]
+    pam: int
+    # Of the discrete Gaussian, or None for uniform PAM.
+    deviation: float | None
+    decoder: str
+    seed: int
+    eve_rx: int | None
+    bob_rx: int | None
+    bob_gain_db: float
+
+    @property
+    def first(self) -> CosetCode:
+        return next(iter(self.codes.values()))
+
+    @property
+    def bob(self) -> str:
+        """Whose experiments count for Bob. If he is like Eve, he makes her decisions."""
+        return "Eve" if (self.bob_rx, self.bob_gain_db) == (self.eve_rx, 0.0) else "Bob"
+
+    @property
+    def shared(self) -> dict[str, Any]:
+        """The settings that are the same for all experiments."""
+        return {
+            "pam": self.pam,
+            "shaping_deviation": self.deviation,
+            "decoder": self.decoder,
+            "seed": self.seed,
+        }
 
 
 @suggesting_names
@@ -61,111 +99,126 @@ def simulate(
     `randomness` is "uniform" over PAM or "gaussian", and `decoder` "nearest" or "coset-ml". Bob has
     Eve's antennas and SNR unless told otherwise. The last settings are `latcode.simulate`'s.
     """
-    plan = Plan(snr_db, trials, errors, time_limit, jobs, scheduler, checkpoint, progress, 100_000)
-    if isinstance(coarse, list | tuple) and any(
-        isinstance(item, str | CosetCode) for item in coarse
-    ):
-        raise InputError("give several coarse lattices as a mapping from their names")
-    named = coarse if isinstance(coarse, Mapping) else {None: coarse}
-    codes = {
-        name or code.name: code
-        for name, source in named.items()
-        for code in [coset_code(fine, source, name)]
-    }
-    if not codes or len({code.fine.basis.tobytes() for code in codes.values()}) > 1:
-        raise InputError("give at least one coarse lattice, and all in one fine lattice")
+    stopping = checked_stopping(
+        trials=trials, errors=errors, time_limit=time_limit, default_trials=TRIALS
+    )
+    execution = Execution(jobs=jobs, scheduler=scheduler, checkpoint=checkpoint, progress=progress)
+    plan = Plan(snr_db, stopping, execution)
+    codes = _named_codes(fine, coarse)
     first = next(iter(codes.values()))
     eve = Receiver(first.fine.basis, antennas(first.fine.basis, channel, rx))
-    index = max(code.index for code in codes.values())
-    pam = checked_pam(pam_of(pam, qam), first.fine.rank, index)
+    pam = checked_pam(pam_of(pam, qam), first.fine.rank, max(c.index for c in codes.values()))
     is_gaussian = chosen_word("randomness", randomness, ["uniform", "gaussian"]) == "gaussian"
-    deviation = (
-        checked_deviation(first, pam, shaping_deviation)
-        if is_gaussian or shaping_deviation
-        else None
+    deviation = None
+    if is_gaussian or shaping_deviation:
+        deviation = checked_deviation(first, pam, shaping_deviation)
+    fading = "rayleigh" if eve.rx else "fast-fading"
+    scene = _Scene(
+        codes=codes,
+        pam=pam,
+        deviation=deviation,
+        decoder=chosen_word("decoder", decoder, ["nearest", "coset-ml"]),
+        seed=whole_number("seed", seed, 0, 2**32 - 1),
+        eve_rx=eve.rx,
+        bob_rx=eve.rx if bob_rx is None else antennas(eve.basis, fading, bob_rx),
+        bob_gain_db=real_number("bob_gain_db", bob_gain_db, -100, 100),
     )
+    return _study(scene, plan)
+
+
+def _named_codes(fine: Any, coarse: Any) -> dict[str, CosetCode]:
+    is_list = isinstance(coarse, list | tuple)
+    if is_list and any(isinstance(item, str | CosetCode) for item in coarse):
+        raise InputError("give several coarse lattices as a mapping from their names")
+    codes = {}
+    for name, source in coarse.items() if isinstance(coarse, Mapping) else [(None, coarse)]:
+        code = coset_code(fine, source, name)
+        codes[name or code.name] = code
+    if not codes or len({code.fine.basis.tobytes() for code in codes.values()}) > 1:
+        raise InputError("give at least one coarse lattice, and all in one fine lattice")
+    return codes
+
+
+def _setups(scene: _Scene) -> dict[str, CosetSetup]:
+    """An experiment for each receiver and code, under a name such as "Eve with A"."""
+    first = scene.first
     # Only the PAM alphabet belongs to the given basis.
-    matrices = unskewed_matrices(first.fine, first.lattice) if deviation else first.fine.basis
-    shared = {
-        "fine": Code(matrices, uncertainty=0.0).construction,
-        "pam": pam,
-        "shaping_deviation": deviation,
-        "decoder": chosen_word("decoder", decoder, ["nearest", "coset-ml"]),
-        "seed": whole_number("seed", seed, 0, 2**32 - 1),
-    }
-    receivers = {
-        "Eve": {"rx": eve.rx, "gain_db": 0.0},
-        "Bob": {
-            "rx": eve.rx
-            if bob_rx is None
-            else antennas(eve.basis, "rayleigh" if eve.rx else "fast-fading", bob_rx),
-            "gain_db": real_number("bob_gain_db", bob_gain_db, -100, 100),
-        },
-    }
-    # A Bob who is like Eve makes the same decisions.
-    bob = "Eve" if receivers["Bob"] == receivers["Eve"] else "Bob"
-    setups = {
-        f"{who} with {name}": CosetSetup.model_validate(
-            shared
-            | receivers[who]
-            | {"matrix": span_of(code.unskewed_matrix if deviation else code.matrix).tolist()}
-        )
-        for name, code in codes.items()
-        for who in dict.fromkeys(["Eve", bob])
-    }
-    links = {}
-    for name, setup in setups.items():
-        try:
-            links[name] = CosetLink(setup)
-        except InputError as error:
-            raise type(error)(f"{name.partition(' with ')[2]}: {error}") from None
-    outcomes = dict(
-        zip(
-            setups,
-            plan.measure(list(setups), map(digest, setups.values()), list(links.values())),
-            strict=True,
-        )
-    )
+    matrices = unskewed_matrices(first.fine, first.lattice) if scene.deviation else first.fine.basis
+    shared = scene.shared | {"fine": Code(matrices, uncertainty=0.0).construction}
+    receivers: dict[str, dict[str, Any]] = {"Eve": {"rx": scene.eve_rx, "gain_db": 0.0}}
+    if scene.bob == "Bob":
+        receivers["Bob"] = {"rx": scene.bob_rx, "gain_db": scene.bob_gain_db}
+    setups = {}
+    for name, code in scene.codes.items():
+        matrix = span_of(code.unskewed_matrix if scene.deviation else code.matrix).tolist()
+        for who, receiver in receivers.items():
+            settings = shared | receiver | {"matrix": matrix}
+            setups[f"{who} with {name}"] = CosetSetup.model_validate(settings)
+    return setups
+
+
+def _link(name: str, setup: CosetSetup) -> CosetLink:
+    try:
+        return CosetLink(setup)
+    except InputError as error:
+        raise type(error)(f"{name.partition(' with ')[2]}: {error}") from None
+
+
+def _study(scene: _Scene, plan: Plan) -> Study:
+    codes, setups = scene.codes, _setups(scene)
+    links = {name: _link(name, setup) for name, setup in setups.items()}
+    found = plan.measure(list(setups), map(digest, setups.values()), list(links.values()))
+    outcomes = dict(zip(setups, found, strict=True))
     notes = [
         f"{name}: {text}"
         for name, code in codes.items()
-        if not deviation and (text := coverage(code.cosets, pam))
+        if not scene.deviation and (text := coverage(code.cosets, scene.pam))
     ]
+    own = {name: _parameters(scene, code) for name, code in codes.items()}
     predicted = predictions({name: links[f"Eve with {name}"] for name in codes}, plan.snr_db, notes)
-    own = {
-        name: {"fine": code.fine.label, "index": code.index, "rx": eve.rx}
-        | {"bob_rx": receivers["Bob"]["rx"], "bob_gain_db": bob_gain_db}
-        | {key: value for key, value in shared.items() if key != "fine"}
-        for name, code in codes.items()
-    }
     predicted = [series.model_copy(update={"parameters": own[series.name]}) for series in predicted]
-    measured = [
+    of_eve = [
         series_of(name, "eve_correct", EVE, own[name], outcomes[f"Eve with {name}"], _correct)
+        for name in codes
+    ]
+    of_bob = [
+        series_of(name, "bob_error", BOB, own[name], outcomes[f"{scene.bob} with {name}"])
         for name in codes
     ]
     if len(codes) > 1:
         indices = [code.index for code in codes.values()]
         if len(set(indices)) > 1:
             notes.append(f"The indices are {indices}; with more messages Eve is right less often.")
-        predicted, measured = ranked(predicted, notes, indices), ranked(measured, notes)
-    sending = f"a discrete Gaussian of deviation {deviation:.3g}" if deviation else f"{pam}-PAM"
-    title = f"{first.fine.label} with {sending}, {described(eve.rx)}, {shared['decoder']} decoding"
-    if bob == "Bob":
-        title += f"; Bob has {receivers['Bob']['rx'] or 1} antenna(s) and {bob_gain_db:+g} dB"
+        predicted, of_eve = ranked(predicted, notes, indices), ranked(of_eve, notes)
     return Study(
-        title=title,
-        curves=(
-            *predicted,
-            *measured,
-            *(
-                series_of(name, "bob_error", BOB, own[name], outcomes[f"{bob} with {name}"])
-                for name in codes
-            ),
-        ),
+        title=_title(scene),
+        curves=(*predicted, *of_eve, *of_bob),
         notes=tuple(notes),
         settings=tuple(setup.model_dump(mode="json") for setup in setups.values()),
         stopping=plan.stopping,
     )
+
+
+def _parameters(scene: _Scene, code: CosetCode) -> dict[str, Any]:
+    return {
+        "fine": code.fine.label,
+        "index": code.index,
+        "rx": scene.eve_rx,
+        "bob_rx": scene.bob_rx,
+        "bob_gain_db": scene.bob_gain_db,
+        **scene.shared,
+    }
+
+
+def _title(scene: _Scene) -> str:
+    sending = f"{scene.pam}-PAM"
+    if scene.deviation:
+        sending = f"a discrete Gaussian of deviation {scene.deviation:.3g}"
+    channel = described(scene.eve_rx)
+    title = f"{scene.first.fine.label} with {sending}, {channel}, {scene.decoder} decoding"
+    if scene.bob == "Bob":
+        title += f"; Bob has {scene.bob_rx or 1} antenna(s) and {scene.bob_gain_db:+g} dB"
+    return title
 
 
 def _correct(counts: Counts) -> Rate | None:
