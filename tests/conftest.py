@@ -2,7 +2,7 @@ import json
 import logging
 import os
 import tempfile
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass
 
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -15,6 +15,8 @@ import pytest
 
 from latcode.cli import main
 
+LONGEST_WHOLE_LIST = 10
+
 # Which test is the first to need a kernel is a matter of chance.
 logging.getLogger("latcode").addFilter(
     lambda record: not record.getMessage().startswith("Compiling")
@@ -23,13 +25,15 @@ logging.getLogger("latcode").addFilter(
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """Of a test marked `sampled`, every fifth case is quick and the others are slow."""
-    seen = Counter()
+    """Of a long list of cases marked `sampled`, every fifth is quick and the others are slow."""
+    cases = defaultdict(list)
     for item in items:
         if item.get_closest_marker("sampled") and not item.get_closest_marker("slow"):
-            if seen[item.function] % 5:
+            cases[item.function].append(item)
+    for listed in cases.values():
+        for number, item in enumerate(listed):
+            if len(listed) > LONGEST_WHOLE_LIST and number % 5:
                 item.add_marker("slow")
-            seen[item.function] += 1
 
 
 @pytest.fixture(autouse=True)

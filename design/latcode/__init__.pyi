@@ -3,6 +3,7 @@ from . import wiretap as wiretap
 from .api.analyze import analyze as analyze
 from .api.analyze import geometry as geometry
 from .api.analyze import r_pattern as r_pattern
+from .api.catalog import Catalog as Catalog
 from .api.compare import compare as compare
 from .api.construct import distributed_code as distributed_code
 from .api.construct import iterated_code as iterated_code
@@ -30,7 +31,6 @@ from .api.tune import tune as tune
 from .api.verify import verify as verify
 from .catalog.lattice_lookup import lattice as lattice
 from .catalog.lattice_lookup import nested_code as nested_code
-from .catalog.store import Catalog as Catalog
 from .codes.code import Code as Code
 from .codes.code import ExactCode as ExactCode
 from .constructions.cyclic.typed_codes import cyclic_code as cyclic_code

@@ -2,23 +2,18 @@
 
 from pathlib import Path
 
-import numpy as np
-
 from latcode.api.load import CodeLike, load
 from latcode.codebooks.choosing import codebook_on
 from latcode.codebooks.peak_power import best_mixing, mixed
 from latcode.codebooks.sizes import pam_of
 from latcode.codes.code import Code
+from latcode.formats.writers.traps import traps_of
 from latcode.formats.writers.writing import bundle_of, rendered, write_files
-from latcode.properties.numeric_basis import real_rows
 from latcode.report.choices import Choice
 from latcode.report.overwriting import check_replaceable, files_named_in
 from latcode.runtime.errors import InputError, quoted, suggesting_names
 from latcode.runtime.files import Source
 from latcode.runtime.notes import note
-
-# A basis counts as skewed if PAM on it needs this much more energy than on an orthonormal one.
-SKEWED_DB = 0.1
 
 
 @suggesting_names
@@ -55,8 +50,9 @@ def export(
     sent = _mixed(code, best_mixing(code.basis)) if mix_antennas else code
     bundle = bundle_of(sent, normalize, digits, words)
     files = write_files(rendered(bundle, path, format), path, bundle)
-    for warning in _traps(code) if bits is None and code.fine is None else ():
-        note(warning)
+    if bits is None and code.fine is None:
+        for warning in traps_of(code):
+            note(warning)
     return files
 
 
@@ -67,27 +63,3 @@ def _mixed(code: Code, blocks: int) -> Code:
     spread = Code(mixed(code.basis, blocks), f"{code.label}-mixed", code.uncertainty)
     spread.fine = code.fine and _mixed(code.fine, blocks)
     return spread
-
-
-def _traps(code: Code) -> list[str]:
-    """What goes wrong if the basis is driven with ordinary QAM."""
-    rows, found = real_rows(code.basis / np.abs(code.basis).max()), []
-    energies = (rows**2).sum(axis=1)
-    cell = 10 ** (2 * code.log10_volume / code.rank) / np.abs(code.basis).max() ** 2
-    if (excess := 10 * np.log10(energies.mean() / cell)) > SKEWED_DB:
-        found.append(
-            f"The basis is skewed: QAM on it takes {excess:.1f} dB more energy than on an "
-            "orthonormal one. Export with --bits to send the words of least energy."
-        )
-    if code.rank % 2 == 0:
-        products = np.abs((rows[::2] * rows[1::2]).sum(axis=1))
-        if np.allclose(
-            [energies[::2] / products.clip(1e-30), energies[1::2] / products.clip(1e-30)],
-            2,
-            rtol=1e-3,
-        ):
-            found.append(
-                "Its pairs of symbols are hexagonal. Give each matrix a real symbol of its own: "
-                "square QAM on every other matrix leaves the lattice, and can give determinant 0."
-            )
-    return found

@@ -5,10 +5,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from latcode.api.frontier import Frontier, beside, frontier_of, known_rivals, structured_search
+from latcode.api.frontier import Frontier, beside, frontier_of, structured_search
 from latcode.api.search_table import run_table
 from latcode.catalog.entry import Entry
 from latcode.catalog.figures import entry_of
+from latcode.catalog.frontier import known_rivals
 from latcode.catalog.store import Catalog, store_result
 from latcode.catalog.verification import verify_entry
 from latcode.codes.code import ExactCode

@@ -6,11 +6,10 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from latcode.catalog.code_lookup import load
-from latcode.catalog.figures import entry_of
+from latcode.catalog.frontier import frontier_points
 from latcode.catalog.literature.known import known_names
 from latcode.catalog.query import Summary
 from latcode.catalog.store import Catalog
-from latcode.catalog.summaries import summaries_of
 from latcode.codes.code import ExactCode
 from latcode.report.frontier import (
     EXPLANATION,
@@ -19,6 +18,7 @@ from latcode.report.frontier import (
     gain_rows,
     gains_of,
     point_rows,
+    verdict_on,
     with_qam,
 )
 from latcode.runtime.checkpoints import checkpoint_file, names_a_folder
@@ -99,20 +99,6 @@ def beside(checkpoint: Source | None, name: str) -> Source | None:
     return Path(checkpoint).with_stem(f"{Path(checkpoint).stem}-{name}")
 
 
-def known_rivals(search: "StructuredSearch", catalog: Catalog) -> list[Summary]:
-    """The entries with full diversity that have the search's shape and rank."""
-    return [
-        row
-        for row in summaries_of(catalog)[0]
-        if (row["tx"], row["time_slots"], row["rank"]) == (search.tx, search.tx, search.rank)
-        and row["normalized_min_det"]
-        and not row["coset"]
-        and (
-            search.base is None or row["base"] == str(search.base) or row["label"] in known_names()
-        )
-    ]
-
-
 def frontier_of(
     spec: Spec,
     search: "StructuredSearch",
@@ -122,28 +108,9 @@ def frontier_of(
 ) -> Frontier:
     """Of the search's codes, the rivals with a proved δ, and `more` codes."""
     own = {code.label: code for code in [*search.codes(), *more]}
-    rows = {label: entry_of(code).summary() for label, code in own.items()}
-    rows |= {
-        row["label"]: row
-        for row in rivals
-        if row["status"]["normalized_min_det"] == "proved"
-        and (search.base is None or row["base"] == str(search.base))
-    }
-    points: list[Summary] = []
-    # In a tie a published code goes first, and then one with a base field.
-    for row in sorted(rows.values(), key=_precedence):
-        if row["decoding_exponent"] <= (spec.question.max_exponent or search.rank) and (
-            not points or _delta(row) > _delta(points[0])
-        ):
-            points.insert(0, row)
+    points = frontier_points(search, own.values(), rivals, spec.question.max_exponent)
     points = points if spec.frontier else points[:1]
     codes = [own.get(row["label"]) or load(row["label"], catalog=catalog.folder) for row in points]
-    among = search.statement() + ", and the codes in the catalog" * bool(rivals)
-    among += " (the time limit cut the search short)" * search.is_cut
-    found = (
-        f"Best found among {among}.\n"
-        "The δ and exponent of each code found are proved, but not that none is denser."
-    )
     over = f" over {search.base}" if search.base else ""
     return Frontier(
         question=spec.question,
@@ -153,7 +120,7 @@ def frontier_of(
         assumes_grh=False,
         fields_examined=search.centres,
         discriminant_bound=1,
-        verdict=found if points else f"No code found among {among}.",
+        verdict=verdict_on(search, bool(rivals), bool(points)),
         title=f"{search.tx}×{search.rx}{over}, rank {search.rank}",
         points=tuple(with_qam(row, code) for row, code in zip(points, codes, strict=True)),
         published=tuple(
@@ -163,18 +130,3 @@ def frontier_of(
         ),
         from_catalog=tuple(code.label for code in codes if code.label not in own),
     )
-
-
-def _precedence(row: Summary) -> tuple[object, ...]:
-    label = row["label"]
-    return (
-        row["decoding_exponent"],
-        -_delta(row),
-        label not in known_names(),
-        row["base"] == "Q",
-        label,
-    )
-
-
-def _delta(row: Summary) -> float:
-    return float(f"{row['normalized_min_det']:.11e}")

@@ -5,8 +5,9 @@ from pathlib import Path
 
 from latcode.catalog.code_lookup import CodeLike, is_file_name, load
 from latcode.catalog.figures import entry_of
+from latcode.catalog.file_verification import verify_file
 from latcode.catalog.store import Catalog, seals_of
-from latcode.catalog.verification import Verification, verify_entry, verify_file, verify_optimum
+from latcode.catalog.verification import Verification, verify_entry, verify_optimum
 from latcode.runtime.files import Source
 
 

@@ -31,7 +31,7 @@ from latcode.search.discriminant.optimum import Optimum
 from latcode.simulation.curves import Curve
 
 if TYPE_CHECKING:
-    from latcode.catalog.code_lookup import CodeLike
+    from latcode.codes.code import Code
 
 LOCK_SECONDS = 120
 LISTED_CHOICES = 4
@@ -51,10 +51,7 @@ class Listing:
 
 
 class Catalog:
-    """The shipped entries plus those in `folder`, to which new ones are written.
-
-    Without a folder it is `LATCODE_CATALOG`, or else the platform's data folder.
-    """
+    """The shipped entries plus those in `folder`. `latcode.Catalog` adds the lookup of codes."""
 
     def __init__(self, folder: Source | None = None) -> None:
         chosen = folder or os.environ.get("LATCODE_CATALOG")
@@ -116,7 +113,7 @@ class Catalog:
 
     def add(
         self,
-        code: "CodeLike",
+        code: "Code",
         certificates: Sequence[Certificate] = (),
         notes: str = "",
         curves: Sequence[Curve] = (),
@@ -169,16 +166,15 @@ class Catalog:
 
     def _entry_of(
         self,
-        code: "CodeLike",
+        code: "Code",
         certificates: Sequence[Certificate],
         notes: str,
         curves: Sequence[Curve],
         greatest_minimum: bool,
     ) -> Entry:
-        from latcode.catalog.code_lookup import load
         from latcode.catalog.figures import entry_of
 
-        entry = entry_of(load(code, catalog=self.folder), certificates, notes)
+        entry = entry_of(code, certificates, notes)
         if any(curve.digest != digest(entry.construction) for curve in curves):
             raise InputError(f"a curve was measured with another code than {entry.label}")
         return entry.model_copy(
@@ -222,7 +218,7 @@ def atlas_of(catalog: Catalog) -> Atlas:
 
 def store_result(
     catalog: Catalog,
-    code: "CodeLike",
+    code: "Code",
     certificates: Sequence[Certificate] = (),
     notes: str = "",
     greatest_minimum: bool = False,

@@ -4,17 +4,15 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from math import isclose
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 from flint import ctx
 
 from latcode.algebra.orders.trace_form import discriminant_norm
-from latcode.catalog.entry import Entry, entry_from
+from latcode.catalog.entry import Entry
 from latcode.catalog.figures import coarse_lattice, figures_of
 from latcode.catalog.foundations import check_label, foundations, require_independent
-from latcode.catalog.seals import Seals, claims_of
 from latcode.codes.code import Code, ExactCode
 from latcode.codes.construction_records import Construction
 from latcode.constructions.rebuilding import build
@@ -23,12 +21,10 @@ from latcode.properties.determinants.minima import determinant_ball
 from latcode.properties.exact_basis import FIGURE_BITS
 from latcode.runtime.errors import (
     LatcodeError,
-    NewerFormatError,
     OutOfReachError,
     VerificationError,
     require,
 )
-from latcode.runtime.files import decode_text, parse_json, read_bytes
 from latcode.runtime.tables import html_table, text_table
 from latcode.runtime.workers import Workers
 from latcode.search.discriminant.certificate import Certificate
@@ -100,34 +96,6 @@ def verify_entry(
 ) -> Verification:
     """Check every claim; without `replay_searches`, all but those of optimality."""
     return _run(entry.label, _Verifier(entry).checks(replay_searches, independent))
-
-
-def verify_file(path: Path, seals: Seals | None = None, independent: bool = False) -> Verification:
-    """A file that is no entry fails the check; only one that cannot be opened is an error.
-
-    With `seals` it is a file in a catalog, and is sealed if it passes.
-    """
-    data = read_bytes(path)
-    try:
-        entry = entry_from(parse_json(decode_text(data, path), path), str(path))
-        require(not seals or entry.label == path.stem, f"{path} holds the entry {entry.label}")
-    except NewerFormatError:
-        raise
-    except LatcodeError as error:
-        return Verification(path.stem, (Check("format", False, str(error)),))
-    report = verify_entry(entry, True, independent)
-    if seals and report.ok:
-        seals.add(claims_of(entry))
-    return report
-
-
-def verify_files(
-    paths: Sequence[Path], seals: Seals, independent: bool, jobs: int
-) -> Iterator[Verification]:
-    """Files of a catalog, with their reports in order."""
-    with Workers(jobs, pari=True) as workers:
-        tasks = (workers.submit(verify_file, path, seals, independent) for path in paths)
-        yield from (task.result() for task in (tasks if jobs == 1 else list(tasks)))
 
 
 def verify_optimum(

@@ -35,8 +35,9 @@ def verify(
     """Recompute what entries claim. Exits with 1 if any claim fails."""
     if not entries and not everything:
         raise InputError("name a label or an entry file, or give --all")
+    from latcode.catalog.file_verification import verify_files
     from latcode.catalog.store import atlas_of, seals_of
-    from latcode.catalog.verification import verify_files, verify_optima
+    from latcode.catalog.verification import verify_optima
     from latcode.runtime.tables import WIDTH, printable, wrapped
     from latcode.search.discriminant.spec import MAXIMUM_JOBS
 

@@ -2,12 +2,15 @@
 
 from collections.abc import Sequence
 from math import log10
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from latcode.catalog.query import Summary
 from latcode.codes.code import Code
 from latcode.codes.labels import name_in
 from latcode.report.terminal.tables import bounded, number
+
+if TYPE_CHECKING:
+    from latcode.search.frontier.points import StructuredSearch
 
 HEADINGS = ["exponent", "δ", "with QAM", "energy spread", "label", "what it is"]
 GAIN_HEADINGS = ["code", "gain by δ, dB", "gain with plain QAM, dB"]
@@ -19,6 +22,20 @@ EXPLANATION = (
 )
 # Each measure, and the start of the keys for its gain.
 MEASURES = {"normalized_min_det": "delta", "qam_min_det": "qam"}
+
+
+def verdict_on(search: "StructuredSearch", has_rivals: bool, has_points: bool) -> str:
+    among = search.statement()
+    if has_rivals:
+        among += ", and the codes in the catalog"
+    if search.is_cut:
+        among += " (the time limit cut the search short)"
+    if not has_points:
+        return f"No code found among {among}."
+    return (
+        f"Best found among {among}.\n"
+        "The δ and exponent of each code found are proved, but not that none is denser."
+    )
 
 
 def with_qam(row: Summary, code: Code) -> Summary:
