@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from latcode.catalog.code_lookup import with_parameters
 from latcode.codebooks.sizes import pam_of
 from latcode.codes.code import Code
-from latcode.formats.readers.codeword import Settings, parse_settings
+from latcode.formats.readers.codewords.codeword import Settings, parse_settings
 from latcode.formats.readers.reading import Options, Parametric
 from latcode.properties.numeric_basis import Basis
 from latcode.report.terminal.tables import facts_text, known_as, number
@@ -111,6 +111,7 @@ def tune(
     seed: int = 0,
     settings: Settings | None = None,
     transpose: bool = False,
+    pick: str | int | None = None,
 ) -> Tuning:
     """Sweep each parameter of `vary` over its range, such as "0:pi/2", and refine the best points.
 
@@ -130,7 +131,7 @@ def tune(
     most = int(MOST_POINTS ** (1 / len(vary)))
     count = whole_number("points", points or DEFAULT_POINTS[goal][len(vary) - 1], 3, most)
     source = Parametric(
-        with_parameters(codeword), Options(None, parse_settings(settings), transpose)
+        with_parameters(codeword), Options(None, parse_settings(settings), transpose, None if pick is None else str(pick))
     )
 
     def named(point: Iterable[float]) -> dict[str, float]:

@@ -15,7 +15,7 @@ from latcode.catalog.seals import claims_of
 from latcode.catalog.store import Catalog, seals_of
 from latcode.codes.code import Code
 from latcode.constructions.rebuilding import build
-from latcode.formats.readers.codeword import Settings, parse_settings
+from latcode.formats.readers.codewords.codeword import Settings, parse_settings
 from latcode.formats.readers.reading import (
     EntryContent,
     Options,
@@ -45,19 +45,21 @@ def load(
     *,
     transpose: bool = False,
     settings: Settings | None = None,
+    pick: str | int | None = None,
     **parameters: str | complex,
 ) -> Code:
     """The code with this label, in this file, typed as a codeword, or with this array as its basis.
 
     `shape`, such as "2x2", says how to cut a file whose matrices are not marked. `transpose` takes
     its rows as time slots. Its parameters get values by name, or from the mapping `settings`.
+    `pick` is the name or the number of the codeword, if the text has several.
 
     >>> load("golden")
     <ExactCode golden: rank 8, 2×2>
     >>> load("[s1, -conj(s2); exp(i*t)*s2, conj(s1)]", t="pi/4")
     <ExactCode codeword: rank 4, 2×2>
     """
-    found = as_stated(source, shape, catalog, {**(settings or {}), **parameters}, transpose)
+    found = as_stated(source, shape, catalog, {**(settings or {}), **parameters}, transpose, pick)
     return found if isinstance(found, Code) else code_in(found, source, catalog)
 
 
@@ -103,10 +105,11 @@ def as_stated(
     catalog: Source | None,
     settings: Settings | None = None,
     transpose: bool = False,
+    pick: str | int | None = None,
 ) -> Entry | Code:
     """An entry from a file outside the catalog is not yet verified."""
     options = Options(
-        None if shape is None else parse_shape(shape), parse_settings(settings), transpose
+        None if shape is None else parse_shape(shape), parse_settings(settings), transpose, None if pick is None else str(pick),
     )
     found: Entry | Code
     if settings:
@@ -122,6 +125,8 @@ def as_stated(
         found = entry_from(content.data, str(source))
     else:
         return content
+    if pick is not None:
+        raise InputError(f"{found.label} is a finished code; only a text has codewords to pick")
     if settings or transpose:
         raise InputError(
             f"{found.label} is a finished code; only a codeword or a basis file can be transposed "

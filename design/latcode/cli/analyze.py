@@ -13,6 +13,7 @@ from latcode.cli.common import (
     Qam,
     Sets,
     ShapeText,
+    Pick,
     Transpose,
     as_typed,
     print_json,
@@ -26,6 +27,7 @@ def analyze(
     shape: ShapeText = None,
     settings: Sets = None,
     transpose: Transpose = False,
+    pick: Pick = None,
     pam: Annotated[
         int | None,
         typer.Option(
@@ -71,7 +73,7 @@ def analyze(
 ) -> None:
     """Determinants, geometry and decodability of any code."""
     found = latcode.analyze(
-        as_typed(code, shape, settings, transpose),
+        as_typed(code, shape, settings, transpose, pick=pick),
         pam=pam,
         qam=qam,
         words=words,

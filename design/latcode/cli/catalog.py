@@ -16,6 +16,7 @@ from latcode.cli.common import (
     Sets,
     ShapeText,
     Target,
+    Pick,
     Transpose,
     as_typed,
     entry_json,
@@ -123,12 +124,13 @@ def compare(
     shape: ShapeText = None,
     settings: Sets = None,
     transpose: Transpose = False,
+    pick: Pick = None,
     catalog: CatalogFolder = None,
     as_json: AsJson = False,
 ) -> None:
     """Put codes side by side."""
     found = latcode.compare(
-        [as_typed(code, shape, settings, transpose, True) for code in codes],
+        [as_typed(code, shape, settings, transpose, True, pick=pick) for code in codes],
         shape=shape,
         catalog=catalog,
     )
@@ -157,6 +159,7 @@ def add(
     shape: ShapeText = None,
     settings: Sets = None,
     transpose: Transpose = False,
+    pick: Pick = None,
     catalog: CatalogFolder = None,
     as_json: AsJson = False,
 ) -> None:
@@ -167,7 +170,7 @@ def add(
 
     store, found = (
         Catalog(catalog),
-        as_stated(as_typed(file, shape, settings, transpose), shape, catalog),
+        as_stated(as_typed(file, shape, settings, transpose, pick=pick), shape, catalog),
     )
     if isinstance(found, Entry):
         if name is not None:

@@ -41,6 +41,10 @@ Sets = Annotated[
 Transpose = Annotated[
     bool, typer.Option("--transpose", help="The rows of a file or a codeword are time slots.")
 ]
+Pick = Annotated[
+    str | None,
+    typer.Option(metavar="NAME_OR_NUMBER", help="The codeword to read, if a file has several."),
+]
 Notes = Annotated[str, typer.Option(metavar="TEXT", help="Your notes, kept with the entry.")]
 PlotFile = Annotated[
     Path | None, typer.Option("--plot", metavar="FILE", help="Draw a .png, .svg, .pdf or .eps.")
@@ -108,17 +112,23 @@ def assignments(texts: list[str] | None, option: str) -> dict[str, str]:
 
 
 def as_typed(
-    code: str, shape: str | None, settings: list[str] | None, transpose: bool, others: bool = False
+    code: str,
+    shape: str | None,
+    settings: list[str] | None,
+    transpose: bool,
+    others: bool = False,
+    pick: str | None = None,
 ) -> Any:
-    """The code with --set and --transpose applied. With `others`, they pass labels by."""
-    if not (settings or transpose):
+    """The code with --set, --transpose and --pick applied. With `others`, they pass labels by."""
+    if not (settings or transpose or pick is not None):
         return code
     from latcode.catalog.code_lookup import is_file_name, load
     from latcode.formats.readers.reading import is_typed
 
     if others and not (is_typed(code) or is_file_name(code)):
         return code
-    return load(code, shape, transpose=transpose, settings=assignments(settings, "--set"))
+    values = assignments(settings, "--set")
+    return load(code, shape, transpose=transpose, settings=values, pick=pick)
 
 
 def print_json(value: Any) -> None:

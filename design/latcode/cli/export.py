@@ -14,6 +14,7 @@ from latcode.cli.common import (
     Sets,
     ShapeText,
     Shaping,
+    Pick,
     Transpose,
     as_typed,
     print_json,
@@ -62,6 +63,7 @@ def export(
     shape: ShapeText = None,
     settings: Sets = None,
     transpose: Transpose = False,
+    pick: Pick = None,
     catalog: CatalogFolder = None,
     as_json: AsJson = False,
 ) -> None:
@@ -69,7 +71,7 @@ def export(
     from latcode.formats.writers.writing import default_file, format_name
 
     name = format_name(format, output)
-    loaded = latcode.load(as_typed(code, shape, settings, transpose), shape, catalog)
+    loaded = latcode.load(as_typed(code, shape, settings, transpose, pick=pick), shape, catalog)
     files = latcode.export(
         loaded,
         output or default_file(loaded, name),

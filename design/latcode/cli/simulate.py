@@ -13,6 +13,7 @@ from latcode.cli.common import (
     ShapeText,
     Shaping,
     Target,
+    Pick,
     Transpose,
     as_typed,
 )
@@ -118,6 +119,7 @@ def simulate(
     shape: ShapeText = None,
     settings: Sets = None,
     transpose: Transpose = False,
+    pick: Pick = None,
 ) -> None:
     """Measure error rates against SNR.
 
@@ -131,7 +133,7 @@ def simulate(
         raise InputError("--outage goes with the codeword error rate, for one sender and receiver")
     verb = partial(
         latcode.simulate,
-        [as_typed(code, shape, settings, transpose, len(codes) > 1) for code in codes],
+        [as_typed(code, shape, settings, transpose, len(codes) > 1, pick=pick) for code in codes],
         snr_db=snr,
         rx=rx,
         pam=pam,

@@ -11,6 +11,7 @@ from latcode.cli.common import (
     Seed,
     Sets,
     Target,
+    Pick,
     Transpose,
     assignments,
     print_json,
@@ -43,6 +44,7 @@ def tune(
     seed: Seed = 0,
     settings: Sets = None,
     transpose: Transpose = False,
+    pick: Pick = None,
     plot: PlotFile = None,
     as_json: AsJson = False,
 ) -> None:
@@ -59,6 +61,7 @@ def tune(
         seed=seed,
         settings=assignments(settings, "--set"),
         transpose=transpose,
+        pick=pick,
     )
     if as_json:
         print_json(found.as_json())

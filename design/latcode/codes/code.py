@@ -57,6 +57,8 @@ class Code:
         self.basis.flags.writeable = False
         # `command` makes the code again, where that is known.
         self.label, self.notes, self.command = label, "", ""
+        # What a codeword's symbols are, where they are not the usual pairs of QAM.
+        self.symbols = ""
         # A coarse lattice for coset coding knows its fine one, and so is more than its floats.
         self.fine: Code | None = None
         self.given_construction: Construction | None = None

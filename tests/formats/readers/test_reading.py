@@ -232,7 +232,7 @@ def test_octaves_other_formats_are_told_to_use_v7(tmp_path):
 
 @pytest.mark.parametrize(("name", "cell"), [("a.txt", "1 "), ("a.csv", "1,")])
 def test_a_text_just_past_the_limit_is_refused_unparsed(read, monkeypatch, name, cell):
-    monkeypatch.delattr("latcode.formats.readers.parsing.arithmetic.Floats.number")
+    monkeypatch.delattr("latcode.formats.readers.evaluation.arithmetic.Floats.number")
     with pytest.raises(latcode.InputError, match="limit of 524288 numbers"):
         read(name, (cell * 1024 + "\n") * 512 + "1")
 

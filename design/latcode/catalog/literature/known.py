@@ -15,8 +15,10 @@ def known_code(name: str) -> Code:
     if name in BUILDERS:
         code: Code = BUILDERS[name]()
     else:
-        from latcode.formats.readers.codeword import read_codeword
+        from latcode.formats.readers.codewords.codeword import read_codeword
+        from latcode.formats.readers.parsing.languages import programs_of
 
-        code = read_codeword(paper_files()[name].read_text("utf-8"), {}).code(name)[0]
+        programs = programs_of(paper_files()[name].read_text("utf-8"), ".m")
+        code = read_codeword(programs, {}).code(name)[0]
     code.label, code.command = name, command_line("construct", "known", name)
     return code

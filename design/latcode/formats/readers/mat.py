@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from latcode.formats.readers.parsing.arithmetic import FLOATS, Floats
+from latcode.formats.readers.evaluation.arithmetic import FLOATS, Floats
 from latcode.formats.readers.shapes import (
     MAXIMUM_NUMBERS,
     Block,

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from latcode.algebra.fields.terms import Term
-from latcode.formats.readers.parsing.functions import symmetric
+from latcode.formats.readers.evaluation.functions import symmetric
 from latcode.formats.readers.shapes import WHOLE, Block, Numbers, Reading, Shape, basis_from_blocks
 from latcode.properties.numeric_basis import EXACT_DIGITS, uncertainty_of_floats
 

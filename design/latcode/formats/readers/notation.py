@@ -4,11 +4,15 @@ import re
 
 import numpy as np
 
-from latcode.formats.readers.parsing.arithmetic import FLOATS, Floats, Value
-from latcode.formats.readers.parsing.expressions import Parser
+from latcode.formats.readers.evaluation.arithmetic import FLOATS, Floats, Value
+from latcode.formats.readers.evaluation.evaluator import Evaluator
+from latcode.formats.readers.evaluation.variables import Task
+from latcode.formats.readers.parsing.scripts import parse_expression
+from latcode.formats.readers.parsing.tree import Block, Program
 from latcode.runtime.errors import InputError, quoted
 
 _PLAIN = re.compile(r"[-+]?(\d{1,50}(\.\d{0,50})?(e[-+]?\d{1,2})?)", re.ASCII | re.I)
+_NO_PROGRAM = Program("plain", Block([]))
 
 
 def parse_number(text: str, arithmetic: Floats = FLOATS) -> tuple[Value, list[str]]:
@@ -17,10 +21,10 @@ def parse_number(text: str, arithmetic: Floats = FLOATS) -> tuple[Value, list[st
         value = arithmetic.number(plain[1])
         return 0 - value if text[0] == "-" else value, [plain[1]] if plain[2] else []
     try:
-        parser = Parser(text.strip(), arithmetic)
-        value = parser.sum(0)
-        if not isinstance(value, np.ndarray) and parser.next.kind == "end":
-            return value, parser.decimals
+        evaluator = Evaluator(_NO_PROGRAM, Task(arithmetic))
+        value = evaluator.numeric(parse_expression(text.strip()), evaluator.top.end)
+        if not isinstance(value, np.ndarray):
+            return value, evaluator.decimals
     except InputError:
         pass
     raise InputError(f"{quoted(text)} is not a number")

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib import format as npy
 from numpy.typing import NDArray
 
-from latcode.formats.readers.parsing.arithmetic import FLOATS, Floats
+from latcode.formats.readers.evaluation.arithmetic import FLOATS, Floats
 from latcode.formats.readers.shapes import Reading, Shape, check_count
 from latcode.formats.readers.variables import basis_from_variables
 from latcode.runtime.errors import InputError

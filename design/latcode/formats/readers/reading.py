@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeAlias, TypeGuard
 
@@ -16,29 +16,28 @@ import numpy as np
 
 from latcode.algebra.fields.terms import Term
 from latcode.codes.code import Code
-from latcode.formats.readers.codeword import (
+from latcode.formats.readers.codewords.codeword import (
     Codeword,
-    NoCodewordError,
     Settings,
     parse_settings,
     read_codeword,
 )
+from latcode.formats.readers.codewords.picking import NoCodewordError, example_symbols
+from latcode.formats.readers.evaluation.evaluator import has_free_names
 from latcode.formats.readers.json_file import read_json_basis
 from latcode.formats.readers.mat import read_mat
 from latcode.formats.readers.matrix import EPSILON, MatrixContent, matrix_content
 from latcode.formats.readers.npz import read_numpy
-from latcode.formats.readers.parsing.arithmetic import EXACT, FLOATS, Floats
-from latcode.formats.readers.parsing.latex_statements import is_latex
-from latcode.formats.readers.parsing.symbols import Names, UnknownNameError
+from latcode.formats.readers.evaluation.arithmetic import EXACT, FLOATS, Floats
+from latcode.formats.readers.parsing.languages import MAXIMUM_TEXT, is_latex, programs_of
+from latcode.formats.readers.parsing.tree import Program
 from latcode.formats.readers.shapes import WHOLE, Reading, Shape
 from latcode.formats.readers.table import has_decimal_commas, has_header, read_csv
-from latcode.formats.readers.text import read_text_basis
+from latcode.formats.readers.text import catalogue_section, read_text_basis
 from latcode.lattices.exact import LARGEST_DENOMINATOR
 from latcode.runtime.errors import InputError, quoted
 from latcode.runtime.files import Source, decode_text, parse_json, read_bytes
 from latcode.runtime.notes import note
-
-MAXIMUM_TEXT = 16 << 20
 
 Reader: TypeAlias = Callable[[Floats], Reading]
 
@@ -54,11 +53,15 @@ class EntryContent:
 
 @dataclass(frozen=True)
 class Options:
-    """How to read a code: its `shape`, its parameters' values, and whether rows are time slots."""
+    """How to read a code: its `shape`, its parameters' values, and whether rows are time slots.
+
+    `pick` is the name or the number of one codeword among several.
+    """
 
     shape: Shape | None = None
     settings: Mapping[str, Term] = field(default_factory=dict)
     transpose: bool = False
+    pick: str | None = None
 
 
 def read_file(path: Path, options: Options) -> Code | EntryContent:
@@ -86,16 +89,15 @@ def is_typed(source: object) -> TypeGuard[str]:
     """Whether it is the text of a matrix, and not a label or a file's name."""
     is_text = isinstance(source, str) and not os.path.isfile(source)
     return is_text and bool(
-        re.search(r"(?s)[\[{].*[,;&\s].*[\]}]|^\[.*\]$|=.*;|\S\s*\n\s*\S", str(source))
+        re.search(r"(?s)\A[^\[{]*+.[^,;&\s]*+.+[\]}]|\A\[.*\]|\A[^=]*+=.*;|\S[^\S\n]*+\n\s*+\S", str(source))
     )
 
 
 def has_symbols(text: str) -> bool:
     try:
-        read_text_basis(text, WHOLE)
-    except InputError as error:
-        return isinstance(error, UnknownNameError)
-    return False
+        return _Text(text, Options(WHOLE)).may_have_symbols()
+    except InputError:
+        return False
 
 
 def read_typed_code(text: str, options: Options) -> Code:
@@ -109,27 +111,24 @@ class Parametric:
     """A codeword or a script that is read again for each value of its parameters."""
 
     def __init__(self, source: Source, options: Options) -> None:
-        self.options = options
         if is_typed(source):
-            self.text, self.label, self.place = source, "codeword", quoted(source)
+            self.text, self.label, self.place = _Text(source, options), "codeword", quoted(source)
         else:
             path = Path(source).expanduser()
-            self.text = decode_text(read_bytes(path), path)
+            self.text = _Text(decode_text(read_bytes(path), path), options, path.suffix.lower())
             self.label, self.place = _printable(path.stem), str(path)
+        self.settings = options.settings
 
     def code(self, values: Settings, says_how: bool = False) -> Code:
         """In floats, which is quick."""
-        options = replace(
-            self.options, settings={**self.options.settings, **parse_settings(values)}
-        )
+        settings = {**self.settings, **parse_settings(values)}
+        options = self.text.options = replace(self.text.options, settings=settings)
         with _naming(self.place):
-            try:
-                basis = _Text(self.text, options)(FLOATS).basis
-            except UnknownNameError as unknown:
-                word = _codeword(self.text, options, unknown)
-                if says_how:
-                    note(f"Read {self.label!r} {word.description()}.")
+            if (word := self.text.codeword()) is not None:
+                for remark in (*word.remarks, word.description()) if says_how else ():
+                    note(f"Read {self.label!r} {remark}.")
                 return word.numeric_code(self.label)
+            basis = self.text(FLOATS).basis
             return Code(basis.swapaxes(1, 2) if options.transpose else basis, self.label)
 
 
@@ -144,12 +143,45 @@ class _Text:
 
     text: str
     options: Options
+    suffix: str = ""
+    _floats: Reading | None = None
+
+    @cached_property
+    def programs(self) -> list[Program]:
+        return programs_of(catalogue_section(self.text)[0], self.suffix)
 
     def __call__(self, arithmetic: Floats) -> Reading:
-        names = Names(self.options.settings)
-        reading = read_text_basis(self.text, self.options.shape, arithmetic, names)
-        names.check_used()
-        return reading
+        if arithmetic is FLOATS and self._floats:
+            return self._floats
+        program = next((own for own in self.programs if own.body.statements), self.programs[0])
+        options = self.options
+        return read_text_basis(self.text, program, options.shape, arithmetic, options.settings)
+
+    def may_have_symbols(self) -> bool:
+        return any(has_free_names(program, self.options.settings) for program in self.programs)
+
+    def codeword(self) -> Codeword | None:
+        """None if the text gives its basis as matrices of numbers."""
+        options, self._floats, failure = self.options, None, None
+        has_symbols = self.may_have_symbols()
+        has_basis = any("basis" in own.body.writers for own in self.programs)
+        if options.pick is None and (has_basis or not has_symbols):
+            try:
+                self._floats = self(FLOATS)
+                return None
+            except InputError as error:
+                failure = error
+        # Without free names, it can only be a codeword whose symbols have values as an example.
+        if failure and not has_symbols and not any(map(example_symbols, self.programs)):
+            raise failure
+        try:
+            return read_codeword(self.programs, options.settings, options.transpose, options.pick)
+        except InputError as error:
+            if failure and not has_symbols:
+                raise failure from None
+            if options.pick is not None or not isinstance(error, NoCodewordError):
+                raise
+            return None
 
 
 @contextmanager
@@ -162,27 +194,18 @@ def _naming(source: object) -> Iterator[None]:
 
 
 def _content(reader: Reader, name: str, options: Options) -> Code | MatrixContent:
-    if options.settings and not isinstance(reader, _Text):
-        raise InputError("only a codeword or a script has parameters to set")
-    try:
-        with np.errstate(all="ignore"):
-            reading = reader(FLOATS)
-    except UnknownNameError as unknown:
-        if not isinstance(reader, _Text):
-            raise
-        return _from_codeword(_codeword(reader.text, options, unknown), _printable(name))
+    if isinstance(reader, _Text):
+        if (word := reader.codeword()) is not None:
+            return _from_codeword(word, _printable(name))
+    elif options.settings or options.pick is not None:
+        raise InputError("only a codeword or a script has parameters to set or a matrix to pick")
+    with np.errstate(all="ignore"):
+        reading = reader(FLOATS)
     label = _printable(reading.label or name)
     if options.shape == WHOLE and len(reading.basis) == 1:
         return matrix_content(reading, _exactly(reader), label)
     code = _code(reading, reader, label)
     return Code(code.basis.swapaxes(1, 2), label, code.uncertainty) if options.transpose else code
-
-
-def _codeword(text: str, options: Options, unknown: InputError) -> Codeword:
-    try:
-        return read_codeword(text, options.settings, options.transpose)
-    except NoCodewordError as error:
-        raise InputError(f"{unknown}. It is no codeword either: {error}") from None
 
 
 def _from_codeword(word: Codeword, label: str) -> Code:
@@ -210,8 +233,8 @@ def _reader(data: bytes, path: Path, options: Options) -> Reader | EntryContent:
     text = decode_text(data, path)
     if re.search(r"\balginit\(", text):
         raise InputError("a GP export is not read back; use the label or another format")
-    if is_latex(text):
-        return _Text(text, options)
+    if is_latex(text, suffix) or suffix in (".md", ".rst", ".py"):
+        return _Text(text, options, suffix)
     if suffix == ".json" or re.match(r'\s*\{\s*"', text):
         content = parse_json(text, path)
         if isinstance(content, dict) and "construction" in content:
@@ -224,7 +247,7 @@ def _reader(data: bytes, path: Path, options: Options) -> Reader | EntryContent:
     is_table = suffix in (".csv", ".tsv") and not re.search(r"[\[{]", text)
     if is_table or has_header(text) or has_decimal_commas(text):
         return partial(read_csv, text, shape)
-    return _Text(text, options)
+    return _Text(text, options, suffix)
 
 
 def _exactly(reader: Reader) -> Reading | None:

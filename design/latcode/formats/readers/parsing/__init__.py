@@ -1,4 +1,4 @@
-"""Text in the style of MATLAB, NumPy, Mathematica or LaTeX, computed and never run.
+"""From text in any language to one kind of tree. Nothing is computed here.
 
-Read `expressions.py` first, then `statements.py`.
+Read `tree.py` first, then `languages.py`.
 """

@@ -1,96 +1,66 @@
-"""The words and marks of matrices as Mathematica, MATLAB, NumPy and C spell them."""
+"""The words and marks of scripts and listings, as MATLAB, Mathematica and C spell them."""
 
 import re
 from typing import NamedTuple
 
-from latcode.formats.readers.shapes import check_count
-from latcode.runtime.errors import InputError
-
-MAXIMUM_TOKENS = 1 << 22
+from latcode.formats.readers.parsing.tree import Sentence
 
 _MARKS = str.maketrans(
     {"−": "-", "–": "-", "×": "*", "·": "*", "\xa0": " ", "\u202f": " ", "\u200b": "", "\f": "\n"}
-    | {"ⅈ": "I", "π": "pi", "“": '"', "”": '"', "‘": "'", "’": "'"}
+    | {"ⅈ": "I", "π": "pi", "“": '"', "”": '"', "‘": "'", "’": "'", "∗": "*", "²": "^2"}
 )
-_SAME = {"**": "^", ".^": "^", ".*": "*", "./": "/", ":=": "=", ".t": ".'", ".h": "'"}
-_SAME |= {"\\[conjugate]": "^*", "\\[transpose]": ".'", "\\[conjugatetranspose]": "'", "†": "'"}
-_COMMENT = re.compile(
-    r"(?<!\^)\(\*.*?(?:\*\)|\Z)|/\*.*?(?:\*/|\Z)|^%\{.*?(?:^%\}|\Z)"
-    r'|""".*?(?:"""|\Z)'
-    r"|(?:#|%|//|\\\\|^>> ?\w+ *$)[^\n]*",
-    re.S | re.M,
-)
-_POSTFIX = re.compile(
-    r"[\]}] *// *(Conjugate|Transpose|ConjugateTranspose|Reverse|Re|Im|Abs|Inverse)\b"
-)
+_SAME = {":=": "=", "!=": "~=", "†": "'", "\\[ConjugateTranspose]": "'"}
+_SAME |= {"\\[Conjugate]": "^*", "\\[Transpose]": ".'", "\\[ImaginaryI]": "I"}
 # NumPy pads the real part when it prints, which would otherwise read as two entries.
 _NUMPY_PADDING = re.compile(r"(\.\d*(?:e[-+]\d+)?) +(?=[-+]\d+\.\d*(?:e[-+]\d+)? *j)")
 _TOKEN = re.compile(
-    r"""(?P<space>[^\S\n]*)(?:
-        (?P<number>(?:[0-9]+\.(?!\.\.)[0-9]*|\.[0-9]+|[0-9]+)(?:`+[0-9.]*)?(?:(?:[ed]|\*\^)[-+]?[0-9]+)?)
-      | (?P<name>(?:(?:np|numpy|math|cmath|torch|sp|sympy|(?:scipy\.)?linalg)\.)?
-            [^\W\d]\w*|\\\[[a-z]+\])
+    r"""(?P<space>[^\S\n]*+)(?:
+        (?P<number>(?:[0-9]+\.(?!\.\.|[*/^'](?!\^))[0-9]*|\.[0-9]+|[0-9]+)(?:`+[0-9.]*)?
+            (?:(?:[edED]|\*\^)[-+]?[0-9]+)?)
+      | (?P<name>[^\W\d]\w*|\\\[[A-Za-z]+\])
       | (?P<join>(?:\.\.\.[^\n]*|\\[^\S\n]*)\n)
-      | (?P<text>(?<![\])\w.'])(?:"[^"\n]*"|'[^'\n]*'))
-      | (?P<mark>\*\*|\.[*/^']|\.[th]\b|\^\*|[:*/]=|\n|\S)
+      | (?P<postfix>//\ *(?:Conjugate|Transpose|ConjugateTranspose|Reverse|Re|Im|Abs|Inverse)\b)
+      | (?P<comment>(?<!\^)\(\*(?!\))(?s:.*?)(?:\*\)|\Z) | /\*(?s:.*?)(?:\*/|\Z)
+            | [%\#]\{[^\S\n]*\n(?s:.*?)(?:^[^\S\n]*[%\#]\}|\Z) | (?:\#|%|//|\\\\)[^\n]*)
+      | (?P<string>(?<![\])}\w.'])(?:"[^"\n]*+"|'(?:[^'\n]|'')*+'))
+      | (?P<mark>\*\*|\.[*/^'\\]|\^\*|[-+:*/=~!<>^]=|&&|\|\||\n|\S)
     )""",
-    re.X | re.I,
+    re.X | re.M,
 )
-# The start of an entry's number, but not of an imaginary part, a denominator or an exponent.
-_ENTRY = re.compile(r"(?<![\w./^])(?<![ed^][-+])[\d.]++(?:e[-+]?\d++)?+(?! ?\*? ?[ij])", re.I)
-_LANGUAGES = [
-    ("python", r"\b(np|numpy|torch|sympy|def|lambda(?= +\w))\b|(array|tensor|symbols)\("),
-    ("python", r"atrix\([^()]*\[\["),
-    ("mathematica", r"[A-Z][a-z]+\[|\\\[|\w_\]"),
-    ("matlab", r"\[[^\[\]]*+(;|\] *;)|\b(eye|kron|blkdiag|zeros|diag)\(|@\(|\(:,"),
-    ("mathematica", r"\{\s*\{"),
-]
 
 
 class Token(NamedTuple):
-    """`text` is in lower case; only the user's own variables go by their `spelling`."""
+    """`spaced` says that a space stands before it."""
 
     kind: str
     text: str
-    spelling: str
     line: int
-    spaced: bool
+    spaced: bool = False
 
 
-def tokenize(text: str) -> list[Token]:
-    """Comments are dropped, and a line that held only a comment does not count as blank."""
-    if postfix := _POSTFIX.search(text):
-        line = text.count("\n", 0, postfix.start()) + 1
-        raise InputError(f"line {line}: // {postfix[1]} is not applied; write the result out")
-    plain = text.translate(_MARKS).replace("\\[ImaginaryI]", "I")
-    plain = re.sub(r"Subscript\[(\w+), *(\w+)\]", r"\1_\2", plain)
-    plain = _COMMENT.sub(lambda match: "\0\n" * match[0].count("\n") + "\0", plain)
-    plain = re.sub(r"[^\S\n]+", " ", re.sub(r"(?m)^>>+", "", plain))
-    plain = re.sub(r"(?m)^ ?\0 ?\n", "\\\\\n", plain).replace("\0", " ")
+def tokenize(text: str, line: int = 1) -> tuple[list[Token], list[Sentence]]:
+    """The tokens and the comments. A line that holds only a comment does not count as blank."""
+    plain = re.sub(r"Subscript\[(\w+), *(\w+)\]", r"\1_\2", text.translate(_MARKS))
+    plain = re.sub(r"(?m)^>>+(?: ?\w+ *$)?", "", _squeezed(plain))
     if ";" not in plain and "[[" in plain:
         plain = _NUMPY_PADDING.sub(r"\1", plain)
-    _check_numbers(plain)
-    tokens, line = [], 1
+    tokens: list[Token] = []
+    comments, follows_gap, is_comment_line = [], False, False
     for match in _TOKEN.finditer(plain):
         kind = match.lastgroup or ""
-        if kind != "join":
-            word = match[kind].lower()
-            tokens.append(
-                Token(kind, _SAME.get(word, word), match[kind], line, bool(match["space"]))
-            )
-        line += match[kind].endswith("\n")
-        if len(tokens) > MAXIMUM_TOKENS:
-            raise InputError(f"it holds more than the limit of {MAXIMUM_TOKENS} words and marks")
-    return [*tokens, Token("end", "", "", line, True)]
+        word = match[kind]
+        if kind == "comment":
+            comments.append(Sentence(word, line))
+            is_comment_line = not tokens or tokens[-1].text == "\n"
+        elif kind != "join" and not (is_comment_line and word == "\n"):
+            same = _SAME.get(word, word)
+            own = "mark" if same in ("'", ".'", "^*") else kind
+            tokens.append(Token(own, same, line, follows_gap or bool(match["space"])))
+        is_comment_line &= kind == "comment"
+        follows_gap = kind in ("comment", "join")
+        line += word.count("\n")
+    return [*tokens, Token("end", "", line, True)], comments
 
 
-def language_of(text: str) -> str | None:
-    """Brackets and products mean different things in "python", "matlab" and "mathematica"."""
-    plain = _COMMENT.sub("", text)
-    return next((name for name, marks in _LANGUAGES if re.search(marks, plain)), None)
-
-
-def _check_numbers(text: str) -> None:
-    """Parsing takes seconds near the limit. In pairs, two numbers make one entry."""
-    found = len(_ENTRY.findall(text))
-    check_count(found // 2 - 4096 if re.search(r"[(=]", text) else found)
+def _squeezed(text: str) -> str:
+    return re.sub(r"[^\S\n]{2,}", " ", text)

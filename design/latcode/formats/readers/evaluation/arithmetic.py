@@ -1,4 +1,4 @@
-"""What the parser computes with: floats, or exact terms."""
+"""What a text is computed with: floats, or exact terms."""
 
 import cmath
 import re
@@ -91,7 +91,14 @@ FLOATS, EXACT = Floats(), Exact()
 
 def whole(value: Value) -> int:
     """An index, a size or a bound of a loop."""
-    number = complex(value)
-    if not abs(number) < 1e9 or number != round(number.real):
+    number = complex(np.asarray(value).item())
+    if not abs(number) < 1e15 or number != round(number.real):
         raise ValueError
     return round(number.real)
+
+
+def real(value: Value) -> float:
+    number = complex(np.asarray(value).item())
+    if number.imag:
+        raise ValueError
+    return number.real

@@ -1,0 +1,199 @@
+"""What a text says about its symbols, in formulas, in prose, in comments or in declarations."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import lru_cache
+
+from latcode.formats.readers.codewords.candidates import Candidate
+from latcode.formats.readers.parsing.papers import EXAMPLE, index_range
+from latcode.formats.readers.parsing.tree import Program, Sentence, plain_name
+from latcode.properties.limits import MAXIMUM_RANK
+
+# The set of symbols that are said to be rotated.
+ROTATED = "rotated"
+
+_NAME = r"(?:[^\W\d_]\w*)(?:\(\d+\)|\[\d+\])?"
+_NAMES = rf"{_NAME}(?:(?:\s*,\s*(?:and )?| and |\s*\.\.\.?\s*|\s*,\s*(?:\.\.\.|…)\s*,\s*|\s*\|\s*){_NAME})*"
+_PLAIN_SET = r"(?:[^\s,;]*\s?\*\s?)?[^\s,;]*(?:[ZRCℤℝℂ]|O_\w+)(?:\[[^\]]*\]|\b)(?:\^\w+)?"
+_DECLARATIONS = [
+    (r"\bsyms\b([^;%]*?)\b(?:real|integer|positive)\b", "R"),
+    (r"""\b(?:symbols|Symbol|sym|var)\(\s*['"]([^'"]*)['"][^()]*(?:(?:real|integer)(?:=True|['"]))""", "R"),
+    (r"\bassume(?:Also)?\(\[?([^()\]]*)\]?,\s*'(?:real|integer)'", "R"),
+    (r"\bElement\[\{?([^\[\]]*?)\}?,\s*(?:Reals|Integers)", "R"),
+    (r"(?m)^[%#\s]*real:? +((?!and |part|sym|valu|num|orth|model|sys)[\w ,]+)$", "R"),
+]
+_WORDS = {
+    "HEX": r"\bHEX\b|hexagonal|Eisenstein",
+    "QAM": r"QAM|QPSK|4-?PSK|Gaussian integers?",
+    "PAM": r"PAM\b|BPSK",
+    "R": r"\b(?:[Rr]eal(?:-valued)?(?= (?:\w+ )?(?:symbols?|variables?|numbers?|constellations?|\$))"
+    r"|(?:are|be|is) (?:all |taken to be )?real\b(?! (?:and imag|part)))",
+    "Z": r"(?:^|(?<=\bare )|(?<=\bbe )|(?<=[Ff]or )|(?<=\bthe )|(?<=real )|(?<=\bodd )|(?<=ional ))"
+    r"(?:[Ii]ntegers|integer-valued)\b(?! of\b)|\bis an integer\b",
+    "C": r"\b[Cc]omplex(?:-valued)?\b(?! ?(?:conj|Gauss|normal|\())",
+    ROTATED: r"\b(?:rotated|turned)\b",
+    "?": r"PSK\b|\beven\b(?= integers|\W*$| and)|multiples? of|divisible|sublattice|\bideal (?:of|gen|\$)"
+    r"|ring of integers|algebraic integers|purely imaginary|scaled by|congruent|\bcoset"
+    r"|are (?:equal|conjugates?|the same)\b|sum to zero",
+}
+_EVENT = re.compile(
+    r"\$(?P<formula>[^$]*)\$|" + "|".join(f"(?P<w{k}>{words})" for k, words in enumerate(_WORDS.values()))
+)
+_DENIED = re.compile(r"(?i)(?:\bnot|\bno|\bnon|unlike|instead of|than|without|n't)\W+(?:[\w$-]+\W+){0,3}$")
+_ABOUT_SYMBOLS = re.compile(r"(?i)symbol|constellation|alphabet|entries|modulat|signal set|inputs")
+
+
+@dataclass(frozen=True)
+class Claim:
+    """That the subjects lie in a set. Without subjects, it speaks of the symbols at large.
+
+    `set` is a formula or a word, "?" for words that we cannot apply, or ROTATED and its angle.
+    """
+
+    subjects: tuple[str, ...]
+    set: str
+    sentence: Sentence
+    is_formula: bool = False
+    is_tentative: bool = False
+
+    def covers(self, name: str) -> bool:
+        """s_k and a vector s stand for s1, s2, …"""
+        stem = re.match(r"(.*?)(\d[\d_]*)?$", name)
+        assert stem
+        for subject in self.subjects:
+            pattern = re.fullmatch(rf"{re.escape(stem[1])}(?:_([a-zA-Z])(?:_?[a-z])?)?", subject)
+            if subject == name:
+                return True
+            if pattern and stem[2]:
+                values = index_range(pattern[1], self.sentence.text) if pattern[1] else None
+                if values is None or "_" in stem[2] or int(stem[2][:9]) in values:
+                    return True
+        return False
+
+    @property
+    def has_unclear_index(self) -> bool:
+        letters = (re.search(r"_([a-z])$", subject) for subject in self.subjects)
+        return any(own and index_range(own[1], self.sentence.text) is None for own in letters)
+
+
+def claims_of(program: Program, symbols: list[str]) -> list[Claim]:
+    """Comments have no dollar signs, so there the names of the symbols are looked for."""
+    found = []
+    for sentence in program.sentences:
+        found += _declared(sentence)
+        if program.language == "latex" or sentence.passage != (0, 0, 0):
+            found += _claims(sentence)
+        else:
+            for text in re.split(r"(?<=[^.][.;])\s", sentence.text[:4000]):
+                found += _claims(sentence._replace(text=_marked(text, symbols)))
+    return found
+
+
+def declared_near(candidate: Candidate) -> set[str]:
+    """The names that its own paragraph calls symbols."""
+    if candidate.program.language != "latex":
+        return set()
+    near = (own for own in candidate.program.sentences if own.passage[:2] == candidate.passage[:2])
+    return {name for own in near for claim in _claims(own) for name in claim.subjects}
+
+
+def names_in(text: str) -> tuple[str, ...] | None:
+    """Those of a list such as `a, b` or `s_1, …, s_4`; None if it is no list of names."""
+    text = re.sub(r"\\(?:math[a-z]+|boldsymbol|bm|vec)|\\?[{}]|^\s*[(\[]|[)\]](\^T)?\s*$(?<![(\[]\d[)\]])", "", re.sub(r"(?<=\w),(?=\w*\})", "_", text).replace(r"\mathcal", "cal"))
+    items = [item for item in re.split(r"\s*(?:,|\||\band\b|(?<!\\[a-z]{3})\s)\s*", re.sub(r"\.\.\.?|…", r",\\dots,", text).replace("\\tilde ", "tilde")) if item]
+    names: list[str] = []
+    for k, item in enumerate(items):
+        if item == r"\dots" and names:
+            names += _between(names[-1], plain_name(items[k + 1]) if items[k + 1 :] else "")
+        elif span := re.fullmatch(r"(\w*?)(\d{0,3}):(\d{1,3})", item):
+            names += [f"{span[1]}{n}" for n in range(int(span[2] or 0), int(span[3]))]
+        elif re.fullmatch(rf"(?:\\?[^\W\d_]+)+(?:_?\w+)?(?:\(\d+\)|\[\d+\])?'?", item[:60]):
+            names.append(plain_name(re.sub(r"[(\[](\d+)[)\]]", r"\1", item).replace("'", "p")))
+        else:
+            return None
+    return tuple(names) or None
+
+
+def _between(first: str, last: str) -> list[str]:
+    start, end = (re.fullmatch(r"(.*?)(\d{1,3})", name) for name in (first, last))
+    if start:
+        stop = int(end[2]) if end else MAXIMUM_RANK
+        return [f"{start[1]}{k}" for k in range(int(start[2]), stop + 1)]
+    are_letters = len(first) == len(last) == 1
+    return [chr(k) for k in range(ord(first), ord(last))] if are_letters else []
+
+
+def _declared(sentence: Sentence) -> Iterator[Claim]:
+    for pattern, own in _DECLARATIONS if re.search("(?i)real|integer|positive", sentence.text) else ():
+        for listed in re.findall(pattern, sentence.text[:4000]):
+            yield Claim(names_in(listed) or ("",), own, sentence, is_formula=True)
+
+
+def _marked(text: str, symbols: list[str]) -> str:
+    """Memberships, and lists of the symbols' names, get the dollar signs that LaTeX has."""
+    stems = {name.rstrip("0123456789_") for name in symbols}
+    text = " ".join(re.sub(r"[%#$`]|\(\*|\*\)", " ", text).split())
+
+    def mark(match: re.Match[str]) -> str:
+        names = names_in(match["names"]) or ()
+        is_ours = any(re.sub(r"[\d_]+$|_[a-z]$", "", name) in stems for name in names)
+        is_article = match[0] == "a" and not re.match(r" (is|in|from)\b", text[match.end() :])
+        if not is_ours or is_article:
+            return match[0]
+        return f"${match['names']}\\in {match['set']}$" if match["set"] else f"${match['names']}$"
+
+    verbs = r"(?:(?:are|is|lie|lies|belongs?|drawn|taken|all|symbols) )*"
+    return re.sub(rf"(?<![\w\\-])(?P<names>{_NAMES})(?:\s*{verbs}(?:in|from|to|over|∈|\\in|:)\s*(?P<set>{_PLAIN_SET}))?", mark, text)
+
+
+@lru_cache(maxsize=4096)
+def _claims(sentence: Sentence) -> list[Claim]:
+    """A set belongs to the names before it, or else to those that follow it at once."""
+    text, found = sentence.text, list[Claim]()
+    subjects: tuple[str, ...] = ()
+    # The claims that a following word may add to, and those that still lack their subjects.
+    last: tuple[str, ...] = ()
+    waiting: list[int] = []
+    end = 0
+    for event in _EVENT.finditer(text):
+        gap, end, formula = text[end : event.start()], event.end(), event["formula"]
+        claim = Claim((), "", sentence, is_tentative=bool(EXAMPLE.search(text, 0, event.start())))
+        if re.search(r"(?i)[;:]|\b(while|whereas|where|which|so|then)\b", gap) and not re.search(r"which (are|is)|: *$", gap):
+            subjects, last, waiting = (), (), []
+        word = None if formula is not None else list(_WORDS)[int((event.lastgroup or "")[1:])]
+        if formula is not None:
+            left, sign, right = re.sub(r"\\in(?![a-z])", "∈", formula).partition("∈")
+            if not sign and re.search(r"=\\\{|=.*\\mathbb|=\\?[A-Z]*[ZQ][\[(]|=.*\\mathcal", formula) and r"\begin" not in formula:
+                left, sign, right = formula.partition("=")
+            if sign:
+                left = left.partition("=")[0] if not (vector := re.fullmatch(r"[^=]*=([(\[][^=]*,.*[)\]])(\^.*)?", left)) else vector[1]
+                last, subjects, waiting = names_in(left) or (left,), (), []
+                found.append(replace(claim, subjects=last, set=right, is_formula=True))
+                continue
+            is_set = re.search(r"\\mathbb|\\[ZRC]\b|\\mathcal\{?[ASOQ]", formula) and "=" not in formula
+            if is_set and (subjects or not names_in(formula)) and re.search(r"(?i)\b(in|from|to|of|over)\b", gap):
+                if not re.search(r"constellation|alphabet|set", gap) or not last:
+                    word, claim = formula, replace(claim, is_formula=True)
+            elif names := names_in(formula):
+                if waiting and len(gap.split()) < 4 and not re.search(r"[,.]|\b(and|with|for|of)\b", gap):
+                    for k in waiting:
+                        found[k] = replace(found[k], subjects=names)
+                    subjects, last, waiting = (), names, []
+                elif last and not subjects and gap.strip() in ("and", ",", ", and") and found[-1].subjects == last and not found[-1].is_formula and not re.match(r" ?(are|is|\w+ (from|in))", text[end:]) and text[: event.start() - len(gap)].endswith("$"):
+                    found.append(replace(found[-1], subjects=names))
+                elif not re.match(r" ?-", text[end:]):
+                    is_listed = gap.strip() in ("and", ",", ", and")
+                    subjects, last, waiting = (subjects if is_listed else ()) + names, (), []
+                continue
+        if word is None or _DENIED.search(text, max(event.start() - 60, 0), event.start()):
+            continue
+        if word == ROTATED and (angle := re.match(r"[^$]{0,40}?(?:by|through) [a-z ]{0,20}(?:\$([^$]*)\$|(\d+ ?)(?:deg|°)|([\d*]*pi/\d+))", text[end:])):
+            word += angle[1] or angle[3] or f"{angle[2]}^\\circ"
+        last, subjects = subjects or last, ()
+        is_passing = last and len(gap.split()) > 8
+        if not last or is_passing:
+            waiting.append(len(found))
+        found.append(replace(claim, subjects=() if is_passing else last, set=word))
+    speaks_of_symbols = _ABOUT_SYMBOLS.search(text)
+    return [claim for claim in found if claim.subjects or speaks_of_symbols]
