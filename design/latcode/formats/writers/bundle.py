@@ -67,7 +67,7 @@ class Bundle:
             f"Rank {code.rank}, {code.tx} antennas, {code.time_slots} time slots; "
             f"{'its fine lattice ' * bool(code.fine)}{self.scaling}.",
             "A codeword is the sum of s_k times matrix k, for real integers s_k; Y = H X + N.",
-            symbols_expected(self.words),
+            symbols_expected(self.words, code.symbols),
             layout,
         ]
 
@@ -149,7 +149,11 @@ class Bundle:
         return f"{rounded:f}{'' if last_place < 0 else '.0'}" if rounded else "0.0"
 
 
-def symbols_expected(words: Codebook | None) -> str:
+def symbols_expected(words: Codebook | None, own: str = "") -> str:
+    """`own` says how a typed codeword's symbols are made, if they are not QAM."""
+    if own and (words is None or isinstance(words, PamCodebook)):
+        levels = "" if words is None else f" from -{words.pam - 1} to {words.pam - 1}"
+        return f"The s_k are odd integers{levels}. In turn, as a and b, they make {own}."
     if words is None:
         return "The symbols are odd integers; a QAM symbol is two of them, its real part first."
     if isinstance(words, PamCodebook):

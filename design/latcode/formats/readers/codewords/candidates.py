@@ -175,8 +175,13 @@ def advised(outcome: Outcome, settings: Mapping[str, Term]) -> InputError:
                 continue
             values = dict.fromkeys([*given, name], Term.of(1 if "condition" in str(error) or "index" in str(error) else 0.5))
             trial = evaluated(outcome.candidate, {**settings, **values})
-            if found := [*values] if trial.matrix is not None else mending(trial.error, [*values]):
-                return found
+            # To set one of a, b or of u1, u2 would make it linear too, but another code.
+            stems = {own.rstrip("0123456789_") for own in values if own[-1].isdigit()}
+            if trial.matrix is None:
+                if found := mending(trial.error, [*values]):
+                    return found
+            elif stems.isdisjoint(own.rstrip("0123456789_") for own in trial.symbols) and len(values) <= 3 * len(trial.symbols):
+                return [*values]
         return None
 
     if names := mending(error, []):
@@ -240,8 +245,6 @@ def _as_matrix(value: Value, evaluator: Evaluator) -> Value:
             raise UnfitError(f"{origin.parent} is used whole and by its entries, but has no size")
         if origin.first is not None:
             raise UnfitError(f"{name} changes from one turn of the loop to the next")
-        if name in evaluator.program.bold and re.fullmatch(r"[A-Z].*", name):
-            raise UnfitError(f"the matrix {name} is not defined")
     is_stream = symbols.is_one_block or symbols.is_array(matrix)
     if is_stream and not (matrix.astype(bool).any(axis=0).all() and matrix.astype(bool).any(axis=1).all()):
         raise UnfitError("this encodes a stream, and it is unclear where one block ends")
@@ -273,7 +276,7 @@ def _run_from(program: Program, block: Block, position: int, path: Path) -> Cand
     first = block.statements[position]
     assert isinstance(first, Assignment)
     branches = {s: s.blocks.index(b) for _, s, b in path if isinstance(s, Branches)}
-    passage = getattr(path[0][1], "passage", first.passage) if path else first.passage
+    passage = next((s.passage for _, s, _ in path[::-1] if isinstance(s, Function)), first.passage)
     candidate = Candidate(program, [first], path, path, position + 1, branches, passage)
     while program.language != "latex" and first.name:
         for later in (k for k in block.writers[first.name] if k > position):

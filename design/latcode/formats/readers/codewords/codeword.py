@@ -92,7 +92,8 @@ class Codeword:
         if all(own.name == QAM.name for own in self.symbols.values()):
             return ""
         runs = groupby(self.symbols, lambda name: self.symbols[name])
-        return "; ".join(f"{listed([*names])} in {own.name}, each as {_coordinates(own)}" for own, names in runs)
+        text = "; ".join(f"{listed([*names])} as {_coordinates(own)}" for own, names in runs)
+        return re.sub(r"[^A-Za-z0-9_ ,;.()*+-]", "", text.replace("…", "..."))
 
     def _by_set(self) -> dict[tuple[str, bool], list[str]]:
         found: dict[tuple[str, bool], list[str]] = {}

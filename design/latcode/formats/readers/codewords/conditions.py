@@ -76,7 +76,7 @@ class Conditions:
             self.named.add(name)
         if drawn and own and not own.is_loose and not origin.is_noise and own is not QAM:
             if not same(own.generators, drawn.generators):
-                self._refuse(about[0].sentence, f"does not fit the draw in line {origin.line}")
+                self._refuse(about[0].quote, f"does not fit the draw in line {origin.line}")
         if drawn and not (origin.is_noise and own):
             return drawn
         if own and (not own.is_loose or own.is_real):
@@ -122,17 +122,17 @@ class Conditions:
             found = [(c, own) for c, own in found if ranks[id(c)] >= (2 if claim.subjects else rank)]
         for other, own in found:
             if own is None:
-                self._refuse(other.sentence, f"gives {name} a set that is not understood, or is no lattice", self._rewrite(name))
+                self._refuse(other.quote, f"gives {name} a set that is not understood, or is no lattice", self._rewrite(name))
             assert first
             is_default = same(own.generators, QAM.generators)
             if other.has_unclear_index and not is_default:
-                self._refuse(other.sentence, "leaves it unclear which symbols are meant", "list them")
+                self._refuse(other.quote, "leaves it unclear which symbols are meant", "list them")
             if (rank < 0 or (other.is_tentative and rank < 2)) and not is_default:
-                self._refuse(other.sentence, f"may or may not hold for {name} in this codeword", f"name the set of {name} beside the codeword")
+                self._refuse(other.quote, f"may or may not hold for {name} in this codeword", f"name the set of {name} beside the codeword")
             if not same(own.generators, first.generators) and not (own.is_loose and first.is_loose):
-                place = "" if other.sentence == claim.sentence else f", and line {claim.sentence.line} in {first.name}"
+                place = "" if other.sentence == claim.sentence else f", and line {claim.quote.line} in {first.name}"
                 cause = f"puts {name} in {own.name}{place or f' and in {first.name}'}"
-                self._refuse(other.sentence, cause, self._rewrite(name))
+                self._refuse(other.quote, cause, self._rewrite(name))
         return next((own for _, own in found if own and own.is_real), first)
 
     def _named(self, claim: Claim, depth: int = 0) -> SymbolSet | None:
@@ -209,7 +209,7 @@ class Conditions:
             if not holds and own and own.is_real and is_codeword and not any(self.sets.values()):
                 self.sets = dict.fromkeys(self.symbols, PAM)
             elif not holds:
-                self._refuse(claim.sentence, f"is a condition on {listed(names)} that cannot be applied", "give each symbol its own set")
+                self._refuse(claim.quote, f"is a condition on {listed(names)} that cannot be applied", "give each symbol its own set")
 
     def _instances(self, claim: Claim) -> Iterator[str | Node]:
         """Its subjects that are no symbols, with s_kI as s1I, s2I, …"""
@@ -236,12 +236,12 @@ class Conditions:
         if not all((z * z).ball.imag.contains(0) for z in values):
             return
         if claim.is_tentative or not is_near and re.search(r"\b(can|could|may|might|would)\b", claim.sentence.text):
-            self.remarks.append(f"without the rotation that line {claim.sentence.line} considers")
+            self.remarks.append(f"without the rotation that line {claim.quote.line} considers")
             return
         spelled = claim.set.removeprefix(ROTATED).rpartition("=")[2]
         angle = self._number(spelled) if spelled else None
         if angle is None or not names or claim.has_unclear_index:
-            self._refuse(claim.sentence, "speaks of a rotation that the codeword does not show", "write the factor into the codeword")
+            self._refuse(claim.quote, "speaks of a rotation that the codeword does not show", "write the factor into the codeword")
         for name in names:
             self.sets[name] = (self.sets[name] or QAM).times((angle * 1j).exp(), f"e^(i{readable(spelled)})")
 

@@ -35,7 +35,7 @@ _CHANNEL = re.compile(r"(cal|tilde|hat|bar)?(H\w*|(?i:h(_?[a-z]{0,2}\d*|\d[\d_]*
 _RECEIVED = re.compile(r"(?i)(cal|tilde|bar)?([yr]([\d_]\w*)?|rx\w*|rec\w*|nois\w*|n\d*|eta\d*|g[\d_]+)")
 _ESTIMATE = re.compile(r"(?i)Delta.*|.*(hat|est|cand|trial|diff).*")
 _CODEWORD = re.compile(r"[XCS]([\d_].*|[a-z]{0,4})|(?i:.*(code|word|stbc|tx|enc).*|cw)")
-_EXAMPLE_SYMBOL = re.compile(r"[sx]_?\d*|[a-d]|(?i:sym\w*|data)")
+_EXAMPLE_SYMBOL = re.compile(r"[a-z]_?\d+|[a-dsx]|(?i:sym\w*|data)")
 _LINEAR = {"negative", "same", "conj", "conjugate", "overline", "ctranspose", "transpose", "real"}
 _LINEAR |= {"imag", "total", "array", "asarray", "matrix"}
 
@@ -110,7 +110,7 @@ def _outcomes(
     found, steps = [], 0
     for program in programs:
         candidates = candidates_of(program)
-        displayed = [own for own in candidates if _looks_like_a_code(own, set(program.definitions))]
+        displayed = [own for own in candidates if _is_displayed(own)]
         for candidate in candidates:
             # A block that another matrix uses shares its definitions with that matrix.
             candidate.rivals = [
@@ -130,7 +130,7 @@ def _rank(outcome: Outcome, outcomes: list[Outcome]) -> Rank:
     candidate, matrix, origins = outcome.candidate, outcome.matrix, outcome.evaluator.symbols.origins
     is_written = any(own.target or has_rows(own.value) for own in candidate.statements)
     names = outcome.symbols or [n for s in candidate.statements for n, _ in _plain_names(s.value)]
-    is_heard = [bool(_CHANNEL.fullmatch(n) or _RECEIVED.fullmatch(n)) or (n in origins and origins[n].is_noise) for n in names]
+    is_heard = [_is_heard(n) or (n in origins and origins[n].is_noise) for n in names]
     is_received = _RECEIVED.fullmatch(candidate.name) or any(map(_CHANNEL.fullmatch, candidate.reads))
     if _CHANNEL.fullmatch(candidate.name) and not any(re.match(r"[sx]\d", n) for n in names):
         return Rank.AT_THE_RECEIVER
@@ -164,24 +164,41 @@ def _is_rival(failed: Outcome, outcomes: list[Outcome]) -> bool:
     nodes = [node for own in candidate.statements for node in own.value.walk()]
     is_named = _CODEWORD.fullmatch(candidate.name) or not candidate.name
     if uses := [node for node in nodes if node.kind == "name" and node.text in good.keys() - {candidate.variable}]:
-        is_block = any(n.kind == "matrix" and len(n.parts) > 1 for n in nodes) or any(map(BUILDERS.fullmatch, candidate.reads - {"reshape", "zeros"}))
+        is_block = any(n.kind in ("row", "list") for n in nodes) or any(map(BUILDERS.fullmatch, candidate.reads - {"reshape", "zeros"}))
         is_block &= any(name in good for own in candidate.statements for name, _ in _plain_names(own.value))
         is_frame = any(own.target or own.is_update for own in candidate.statements)
         is_estimate = any(map(_ESTIMATE.fullmatch, candidate.reads))
-        is_once = len({node.text for node in uses}) == len(uses)
+        is_once = len({node.text for node in uses}) == len(uses) or "product of" not in str(failed.error)
         return bool(is_named and is_once and not is_frame and not is_estimate) or (is_block and not is_frame)
     constants = {
         name
         for name in candidate.reads & candidate.program.definitions.keys()
         if name not in failed.evaluator.symbols.origins and candidate.program.language == "latex"
     }
-    return _looks_like_a_code(candidate, constants)
+    plain = [pair for pair in _entries(candidate) if pair[0] not in constants]
+    is_signed = any(node.text == "negative" or node.kind == "-" for node in nodes)
+    has_conjugate = any(is_conjugated for _, is_conjugated in plain)
+    is_mixed = is_signed and len(plain) > len(set(plain)) > 1
+    return len(plain) > 1 and bool(_CODEWORD.fullmatch(candidate.name) or has_conjugate or is_mixed)
 
 
-def _looks_like_a_code(candidate: Candidate, constants: set[str]) -> bool:
-    """A matrix in several names, with a conjugate, a repeated name or the name of a codeword."""
+def _is_displayed(candidate: Candidate) -> bool:
+    """Whether it may be a code of its own, to which the sentences around it belong."""
+    names = {name for name, _ in _entries(candidate)}
+    if candidate.program.language == "latex":
+        names -= candidate.program.definitions.keys()
+    has_dots = any("dots" in own.value.text for own in candidate.statements)
+    is_heard = _CHANNEL.fullmatch(candidate.name) or all(map(_is_heard, names))
+    return len(names) > 1 and not has_dots and not is_heard
+
+
+def _is_heard(name: str) -> bool:
+    return bool(_CHANNEL.fullmatch(name) or _RECEIVED.fullmatch(name))
+
+
+def _entries(candidate: Candidate) -> list[tuple[str, bool]]:
+    """The plain names in it, if it is written out with several rows and columns."""
     plain = [pair for own in candidate.statements for pair in _plain_names(own.value)]
-    plain = [(name, c) for name, c in plain if name not in {*constants, "i", "j", "e", "pi", candidate.variable}]
     nodes = [node for own in candidate.statements for node in own.value.walk()]
     is_square = any(
         (node.kind == "unread" and has_rows(node))
@@ -190,11 +207,8 @@ def _looks_like_a_code(candidate: Candidate, constants: set[str]) -> bool:
         for node in nodes
     )
     is_square |= sum(bool(own.target and len(own.target.parts) > 2) for own in candidate.statements) > 1
-    is_named = bool(_CODEWORD.fullmatch(candidate.name))
-    is_signed = any(node.text == "negative" or node.kind == "-" for node in nodes)
-    has_conjugate = any(is_conjugated for _, is_conjugated in plain)
-    is_mixed = is_signed and len(plain) > len(set(plain)) > 1
-    return is_square and len(plain) > 1 and (is_named or has_conjugate or is_mixed)
+    constants = {"i", "j", "e", "pi", candidate.variable}
+    return [pair for pair in plain if pair[0] not in constants] if is_square else []
 
 
 def _plain_names(node: Node) -> Iterator[tuple[str, bool]]:
@@ -220,7 +234,7 @@ def _plain_names(node: Node) -> Iterator[tuple[str, bool]]:
 def _has_names(outcome: Outcome) -> bool:
     nodes = [node for own in outcome.candidate.statements for node in own.value.walk()]
     is_unread = any(node.kind == "unread" and node.parts[1:] for node in nodes)
-    return bool(outcome.evaluator.symbols.origins) or is_unread
+    return bool(outcome.evaluator.symbols.origins) or is_unread or bool(_entries(outcome.candidate))
 
 
 def _is_dead(outcome: Outcome) -> bool:
@@ -247,7 +261,7 @@ def _absorbs(other: Outcome, own: Outcome, ranks: dict[int, Rank]) -> bool:
         return False
     first, second = other.candidate, own.candidate
     is_better = ranks[id(other)] <= ranks[id(own)]
-    uses = second.statements[0] in other.evaluator.used
+    uses = other.evaluator.used.issuperset(second.statements)
     if other.error and not own.error:
         is_later = first.line >= second.line or first.program.is_paper
         uses |= second.variable in first.reads and is_later and first.function is second.function

@@ -54,6 +54,7 @@ class Claim:
     subjects: tuple[str, ...]
     set: str
     sentence: Sentence
+    quote: Sentence
     is_formula: bool = False
     is_tentative: bool = False
 
@@ -82,7 +83,7 @@ def claims_of(program: Program, symbols: list[str]) -> list[Claim]:
     found = []
     for sentence in program.sentences:
         found += _declared(sentence)
-        if program.language == "latex" or sentence.passage != (0, 0, 0):
+        if sentence.formula_lines is not None:
             found += _claims(sentence)
         else:
             for text in re.split(r"(?<=[^.][.;])\s", sentence.text[:4000]):
@@ -127,7 +128,7 @@ def _between(first: str, last: str) -> list[str]:
 def _declared(sentence: Sentence) -> Iterator[Claim]:
     for pattern, own in _DECLARATIONS if re.search("(?i)real|integer|positive", sentence.text) else ():
         for listed in re.findall(pattern, sentence.text[:4000]):
-            yield Claim(names_in(listed) or ("",), own, sentence, is_formula=True)
+            yield Claim(names_in(listed) or ("",), own, sentence, sentence, is_formula=True)
 
 
 def _marked(text: str, symbols: list[str]) -> str:
@@ -147,6 +148,15 @@ def _marked(text: str, symbols: list[str]) -> str:
     return re.sub(rf"(?<![\w\\-])(?P<names>{_NAMES})(?:\s*{verbs}(?:in|from|to|over|∈|\\in|:)\s*(?P<set>{_PLAIN_SET}))?", mark, text)
 
 
+def _quote(sentence: Sentence, event: re.Match[str]) -> Sentence:
+    """A formula, or the words around a word."""
+    count = sentence.text.count("$", 0, event.end()) // 2
+    lines = (sentence.line, *(sentence.formula_lines or ()))
+    before = sentence.text[max(event.start() - 70, 0) : event.end() + 50]
+    words = before.partition(" ")[2] if event.start() > 70 else before
+    return Sentence(event["formula"] or words, lines[min(count, len(lines) - 1)])
+
+
 @lru_cache(maxsize=4096)
 def _claims(sentence: Sentence) -> list[Claim]:
     """A set belongs to the names before it, or else to those that follow it at once."""
@@ -158,7 +168,7 @@ def _claims(sentence: Sentence) -> list[Claim]:
     end = 0
     for event in _EVENT.finditer(text):
         gap, end, formula = text[end : event.start()], event.end(), event["formula"]
-        claim = Claim((), "", sentence, is_tentative=bool(EXAMPLE.search(text, 0, event.start())))
+        claim = Claim((), "", sentence, _quote(sentence, event), is_tentative=bool(EXAMPLE.search(text, 0, event.start())))
         if re.search(r"(?i)[;:]|\b(while|whereas|where|which|so|then)\b", gap) and not re.search(r"which (are|is)|: *$", gap):
             subjects, last, waiting = (), (), []
         word = None if formula is not None else list(_WORDS)[int((event.lastgroup or "")[1:])]

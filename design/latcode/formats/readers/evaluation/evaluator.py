@@ -38,6 +38,7 @@ from latcode.formats.readers.parsing.tree import (
     PART,
     Assignment,
     Block,
+    Loop,
     Node,
     Program,
     ReadError,
@@ -656,11 +657,13 @@ def has_free_names(program: Program, settings: Mapping[str, Term]) -> bool:
     evaluator = Evaluator(program, Task(FLOATS, takes_symbols=True))
     names = {node.text for node in program.nodes if node.kind == "name"}
     called = {node.parts[0].text for node in program.nodes if node.kind == "call"}
-    known = {getattr(own, "name", "") for own in program.body.walk(into_functions=True)}
-    known |= {node.text for node in program.nodes if node.kind == "each"}
+    known = {node.text for node in program.nodes if node.kind == "each"} | program.functions.keys()
+    for own in program.body.walk(into_functions=True):
+        if isinstance(own, Loop) or (isinstance(own, Assignment) and not own.is_example and own.name not in own.value.names()):
+            known.add(own.name)
     for function in program.functions.values():
-        if function.name in names and len(function.body.statements) == 1 and function.sees != "never":
-            known.update(function.parameters)
+        is_helper = function.name in names and function.passage == (0, 0, 0)
+        known = known | {*function.parameters} if is_helper else known - {*function.parameters}
     return any(
         evaluator.constant(name) is None
         and not (name in called and evaluator.functions.named(_word(name)))

@@ -73,6 +73,13 @@ class Symbols:
 
     def assigned(self, name: str, value: Value, line: int) -> Value:
         """Fresh draws, or shifted ones as in 2·bits − 1, make one symbol that takes the name."""
+        if isinstance(value, np.ndarray) and value.size == max(value.shape, default=0):
+            own = [symbols_in(entry) for entry in value.flat]
+            if not all(own) or sum(map(len, own)) > len(symbols_in(value)):
+                return value
+            entries = enumerate(value.flat, start=self.start)
+            found = [self.assigned(f"{name}_{k}", entry, line) for k, entry in entries]
+            return np.array(found, dtype=object).reshape(value.shape)
         if not isinstance(value, Form):
             return value
         origins = [self.origins[own] for own in value.names]

@@ -207,6 +207,8 @@ class Variables:
     def free(self, name: str, line: int) -> Value:
         if not self.task.takes_symbols:
             raise UnknownNameError(name, line)
+        if name in self.program.bold and name[0].isupper():
+            raise ReadError(f"the matrix {name} is not defined", line)
         return self.symbols.named(name)
 
     def _result(self, name: str, statement: Statement, place: Place) -> Value:

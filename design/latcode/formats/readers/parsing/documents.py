@@ -51,9 +51,9 @@ _TOKEN = re.compile(
     re.S,
 )
 _BREAK = re.compile(
-    r"(?P<section>\\(?:sub)*section\b|\\chapter\b|^#+ |^(?:={3,}|-{3,}|~{3,})$)"
+    r"(?P<section>\\(?:(?:sub)*section|chapter)\b(?:\*?\{[^{}]*\})?|^#+ |^(?:={3,}|-{3,}|~{3,})$)"
     r"|(?P<paragraph>\n[^\S\n]*\n(?=\s{0,20}[A-Z\\*-])|\\item\b)"
-    r"|(?<!e\.g)(?<!i\.e)(?<!Eq)(?<!cf)(?<! al)(?<!Fig)[.!?](?=\s|\Z)",
+    r"|(?<!e\.g)(?<!i\.e)(?<!Eq)(?<!cf)(?<! al)(?<!Fig)[.!?](?=\s|\Z)|\A[^\S\n]*\n(?=[A-Z][a-z]* )",
     re.M,
 )
 _FUNCTION_WORDS = re.compile(r"\s*(?:Re|Im|diag|conj|exp|cos|sin|arctan|atan|[a-zA-Z])\s*")
@@ -72,8 +72,9 @@ class Draft:
     pieces: list[str | Formula] = field(default_factory=list)
 
     def sentence(self) -> Sentence:
-        words = (p if isinstance(p, str) else f" ${spelled(p)}$ " for p in self.pieces)
-        return Sentence(" ".join("".join(words).split()), self.line, self.passage)
+        words = (p.replace("$", "") if isinstance(p, str) else f" ${spelled(p)}$ " for p in self.pieces)
+        lines = tuple(piece[0].line for piece in self.pieces if not isinstance(piece, str))
+        return Sentence(" ".join("".join(words).split()), self.line, self.passage, lines)
 
 
 def has_matrix(text: str) -> bool:
@@ -82,11 +83,11 @@ def has_matrix(text: str) -> bool:
 
 def spelled(formula: Formula) -> str:
     texts = (f"{t.text}{{{t.kind}}}" if t.text in (r"\begin", r"\end") else t.text for t in formula)
-    return re.sub(r" (?![a-zA-Z])", "", re.sub(r"\0", " ", "".join(_ended(t) for t in texts)))
+    return re.sub(r" (?![a-zA-Z])|\$", "", "".join(map(_ended, texts)))
 
 
 def _ended(text: str) -> str:
-    return f"{text}\0" if text[0] == "\\" and text[-1].isalpha() else text
+    return f"{text} " if text[0] == "\\" and text[-1].isalpha() else text
 
 
 def drafts_of(text: str, has_comments: bool) -> list[Draft]:

@@ -9,7 +9,7 @@ from latcode.formats.readers.parsing.documents import has_matrix
 from latcode.formats.readers.parsing.papers import parse_paper
 from latcode.formats.readers.parsing.python import parse_python
 from latcode.formats.readers.parsing.scripts import parse_script
-from latcode.formats.readers.parsing.tree import Program, Sentence
+from latcode.formats.readers.parsing.tree import Passage, Program, Sentence
 from latcode.formats.readers.shapes import check_count
 from latcode.runtime.errors import InputError
 
@@ -54,13 +54,13 @@ def programs_of(text: str, suffix: str = "") -> list[Program]:
     if is_page:
         page, listings = _page(text)
         found = [_paper(page, has_comments=False)]
-        found += [_script(listing, own) for own, listing in listings.items()]
+        found += [_by_function(_script(listing, own)) for own, listing in listings.items()]
         for program in found[1:]:
             program.sentences += found[0].sentences
         return found if listings or has_matrix(page) or "$" in page else [_script(text, "")]
     if is_latex(text, suffix):
         return [_paper(text, has_comments=True)]
-    return [_script(text, suffix)]
+    return [_by_function(_script(text, suffix))]
 
 
 def is_latex(text: str, suffix: str) -> bool:
@@ -164,6 +164,21 @@ def _script(text: str, suffix: str) -> Program:
     return program
 
 
+def _by_function(program: Program) -> Program:
+    """Each function is a passage, with the comments in it and just above it."""
+    passages: dict[int, Passage] = {}
+    comments = {sentence.line for sentence in program.sentences}
+    for number, function in enumerate(program.functions.values(), start=1):
+        first, lines = function.line, [own.line for own in function.body.walk(into_functions=True)]
+        if lines != [first]:
+            while first - 1 in comments:
+                first -= 1
+            function.passage = number, number, number
+            passages |= dict.fromkeys(range(first, max(lines, default=0) + 1), function.passage)
+    program.sentences = [s._replace(passage=passages.get(s.line, s.passage)) for s in program.sentences]
+    return program
+
+
 def _drawn_matrices(lines: list[str], is_matlab: bool) -> list[str]:
     """Rows that each stand between bars or brackets become one matrix."""
     found: list[str] = []
@@ -192,11 +207,11 @@ def _without_prose(lines: list[str], sentences: list[Sentence], only_title: bool
     depth, is_first = 0, True
     for number, line in enumerate(lines, start=1):
         code = _COMMENT.sub("", line[:2000])
-        is_title = is_first and re.fullmatch(r"\s*[^\W\d_]{2}[^=\[{]*", code)
+        is_title = is_first and re.fullmatch(r"\s*[^\W\d_]{2}(?![\w.]*\()[^=\[{]*", code)
         is_words = is_title or (not only_title and depth <= 0 and _TWO_WORDS.match(code))
         is_words = is_words or re.match(r"(?i)\s*(where|with|here|let|and)\b(?! *=)", code)
         is_code = re.match(
-            r"\s*(function|classdef|for \w+ *=|if|elseif|while|switch|case|syms|static|const|double"
+            r"\s*(function|classdef|for(?= *\(?\w+ *=)|if|elseif|while|switch|case|syms|static|const|double"
             r"|methods|properties|end|try|clear|load)\b|.*; *$|.*\(\*|.*\*\)",
             code,
         )

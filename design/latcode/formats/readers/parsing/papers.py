@@ -175,7 +175,7 @@ def _value(equation: _Equation, known: Vocabulary, indices: dict[str, int] | Non
 
 
 def _statements(equation: _Equation, known: Vocabulary, program: Program) -> list[Statement]:
-    value, (_, line, passage) = _value(equation, known), equation.sentence
+    value, (_, line, passage, _) = _value(equation, known), equation.sentence
     is_example = equation.is_example and value.names() <= CONSTANTS
     found: list[Statement] = []
     for name, parameters in equation.heads:
@@ -216,7 +216,7 @@ def _instances(
         numbered = re.fullmatch(r"(.*?\D)(\d{1,3})", name)
         for letter, equation in patterns.get(numbered[1], []) if numbered and name not in seen else ():
             assert numbered
-            text, line, passage = equation.sentence
+            text, line, passage, _ = equation.sentence
             values, value = index_range(letter, text), _value(equation, known, {letter: int(numbered[2])})
             is_identity = any(own.startswith(name) and PART.fullmatch(own) for own in value.names())
             if values is None:

@@ -194,11 +194,12 @@ def _always_returns(block: Block) -> bool:
 
 
 class Sentence(NamedTuple):
-    """Prose or a comment, with each of its formulas between dollar signs."""
+    """A comment, or prose. That of a paper has its formulas between dollar signs, and their lines."""
 
     text: str
     line: int
     passage: Passage = (0, 0, 0)
+    formula_lines: tuple[int, ...] | None = None
 
 
 class Relation(NamedTuple):
