@@ -34,6 +34,7 @@ from .codes.code import ExactCode as ExactCode
 from .constructions.cyclic.typed_codes import cyclic_code as cyclic_code
 from .constructions.networks.families import mac_code as mac_code
 from .constructions.networks.families import relay_code as relay_code
+from .constructions.probing import from_function as from_function
 from .constructions.rotation import rotation_code as rotation_code
 from .decoding.model import real_vector as real_vector
 from .lattices.lattice import Lattice as Lattice

@@ -120,6 +120,16 @@ def candidates_of(program: Program) -> list[Candidate]:
         matrices |= names - {RESULT}
 
 
+def calls_of(block: Block, name: str, path: Path = ()) -> Iterator[tuple[Path, int, Node]]:
+    """Each call of a function, with the place of its statement."""
+    for position, statement in enumerate(block.statements):
+        for own in [statement.body] if isinstance(statement, Function) else inner_blocks(statement):
+            yield from calls_of(own, name, (*path, (position, statement, own)))
+        for node in statement.value.walk() if isinstance(statement, Assignment) else ():
+            if node.kind == "call" and node.parts[0].text == name:
+                yield path, position, node
+
+
 def has_rows(node: Node) -> bool:
     return any(own.kind in ("row", "list", "each") for own in node.walk())
 
@@ -190,7 +200,7 @@ def advised(outcome: Outcome, settings: Mapping[str, Term]) -> InputError:
         subject = f"{names[0]} is a parameter, it has" if is_one else f"{', '.join(names)} are parameters, they have"
         return InputError(f"{error}; if {subject} no value: give {options}")
     is_script = outcome.candidate.program.language in ("matlab", "python")
-    if is_script and (outcome.candidate.function or re.search("size|length|block|range", str(error))):
+    if is_script and "not real-linear" not in str(error) and (outcome.candidate.function or re.search("size|length|block|range", str(error))):
         return InputError(f"{error}. {probing(outcome.candidate)}")
     return error
 
@@ -245,6 +255,8 @@ def _as_matrix(value: Value, evaluator: Evaluator) -> Value:
             raise UnfitError(f"{origin.parent} is used whole and by its entries, but has no size")
         if origin.first is not None:
             raise UnfitError(f"{name} changes from one turn of the loop to the next")
+    if 1 in matrix.shape and evaluator.program.language == "matlab" and (symbols.has_guessed_rows or symbols.is_array(matrix)):
+        raise UnfitError(f"the size of {symbols.origins[names[0]].parent or names[0]} is not known")
     is_stream = symbols.is_one_block or symbols.is_array(matrix)
     if is_stream and not (matrix.astype(bool).any(axis=0).all() and matrix.astype(bool).any(axis=1).all()):
         raise UnfitError("this encodes a stream, and it is unclear where one block ends")

@@ -7,7 +7,7 @@ from typing import NoReturn
 import numpy as np
 
 from latcode.algebra.fields.terms import ONE, Term
-from latcode.formats.readers.codewords.candidates import Outcome, listed
+from latcode.formats.readers.codewords.candidates import Outcome, calls_of, listed
 from latcode.formats.readers.codewords.sets import (
     COMPLEX,
     PAM,
@@ -22,8 +22,8 @@ from latcode.formats.readers.evaluation.arithmetic import Value
 from latcode.formats.readers.evaluation.arrays import UnfitError
 from latcode.formats.readers.evaluation.evaluator import Evaluator
 from latcode.formats.readers.evaluation.forms import Form, symbols_in
-from latcode.formats.readers.evaluation.symbols import contains, is_zero, same
-from latcode.formats.readers.evaluation.variables import ParameterError, agree
+from latcode.formats.readers.evaluation.symbols import Generators, contains, is_zero, same
+from latcode.formats.readers.evaluation.variables import ParameterError, Place, agree
 from latcode.formats.readers.parsing.documents import formula_of
 from latcode.formats.readers.parsing.latex import LatexParser, Vocabulary
 from latcode.formats.readers.parsing.papers import CONSTANTS
@@ -46,6 +46,8 @@ class Conditions:
         self.defined = {own.name for own in outcome.evaluator.used if hasattr(own, "name")}
         self.claims = claims_of(self.program, [*symbols, *self.defined])
         self.remarks: list[str] = []
+        self.names = {*symbols, *(self.origins[name].parent for name in symbols)} - {""}
+        self._strays: dict[str, list[Claim]] = {}
         self.named: set[str] = set()
         self.sets = {name: self._set_of(name) for name in symbols}
         self._scale_draws()
@@ -53,6 +55,9 @@ class Conditions:
             if self.candidate.closeness(claim.sentence.passage) >= 0:
                 self._check_other_subjects(claim)
                 self._rotate(claim)
+        for name, claims in self._strays.items():
+            if (self.sets[name] or COMPLEX).is_loose:
+                self._check_strays(name, claims)
         self._check_relations()
 
     def _refuse(self, sentence: Sentence, cause: str, advice: str = "") -> NoReturn:
@@ -64,6 +69,9 @@ class Conditions:
             own = re.sub(r"(\d+)$", r"_{\1}", name)
             return rf"in its place, name one set, as in ${own} \in \mathbb{{Z}}[i]$"
         return f"in its place, name one set, as in '{name} in Z[i]'"
+
+    def _beside(self, name: str) -> str:
+        return self._rewrite(name).replace("in its place", "beside the codeword")
 
     def _set_of(self, name: str) -> SymbolSet | None:
         """Formulas and words that name the symbol come first, then its draw, then other words."""
@@ -81,11 +89,49 @@ class Conditions:
             return drawn
         if own and (not own.is_loose or own.is_real):
             return own
-        general = [c for c in self.claims if not c.subjects and ROTATED not in c.set]
+        others = [
+            claim
+            for claim in self.claims
+            if ROTATED not in claim.set and not any(map(claim.covers, self.names))
+        ]
+        general = [c for c in others if c.is_general and not (c.subjects and c.set in ("PAM", "R"))]
         found = self._agreed(name, self._telling(general, own is not None))
+        if not found or found.is_loose:
+            if (called := self._at_calls(origin.parent or name)) is not None:
+                self.named.add(name)
+                return called
+            self._strays[name] = others
         if found and found not in (QAM, COMPLEX):
             self.named.add(name)
         return found if found and not (found.is_loose and own) else own
+
+    def _check_strays(self, name: str, claims: list[Claim]) -> None:
+        """Where the text names another ring, but nothing for this symbol, Z[i] is a mere guess."""
+        for claim in claims:
+            is_ring = claim.set == "HEX" or re.search(r"Z\}? ?\[|O\}?_|Q\}? ?\(", claim.set)
+            if is_ring and self.candidate.closeness(claim.sentence.passage) >= 0:
+                own = self._named(claim)
+                is_imaginary = own or re.search(r"omega|zeta|sqrt\W*-|O\}?_", claim.set)
+                if is_imaginary and not (own and same(own.generators, QAM.generators)):
+                    self._refuse(claim.quote, f"may or may not hold for {name}", self._beside(name))
+
+    def _at_calls(self, parameter: str) -> SymbolSet | None:
+        """The set from which the text draws this argument of the encoder, wherever it calls it."""
+        function, found = self.candidate.function, list[Generators]()
+        if not function or parameter not in function.parameters:
+            return None
+        for path, position, call in calls_of(self.program.body, function.name):
+            evaluator = Evaluator(self.program, self.outcome.evaluator.task)
+            arguments = dict(zip(function.parameters, call.parts[1:], strict=False))
+            try:
+                value = evaluator.value(arguments[parameter], Place(evaluator.frame_at(path), position))
+                value = evaluator.symbols.assigned("argument", value, call.line)
+            except (InputError, UnfitError, KeyError, RecursionError):
+                continue
+            origins = [evaluator.symbols.origins[name] for name in symbols_in(value)]
+            is_plain = all(len(symbols_in(entry)) == 1 for entry in np.ravel(np.array(value, object)))
+            found += [own.generators for own in origins if own.generators and is_plain and not own.is_noise]
+        return described(found[0]) if found and all(same(own, found[0]) for own in found) else None
 
     def _telling(self, claims: list[Claim], is_complex: bool) -> list[Claim]:
         """Papers speak in passing of real symbols, as the halves of complex ones."""
@@ -128,7 +174,7 @@ class Conditions:
             if other.has_unclear_index and not is_default:
                 self._refuse(other.quote, "leaves it unclear which symbols are meant", "list them")
             if (rank < 0 or (other.is_tentative and rank < 2)) and not is_default:
-                self._refuse(other.quote, f"may or may not hold for {name} in this codeword", f"name the set of {name} beside the codeword")
+                self._refuse(other.quote, f"may or may not hold for {name} in this codeword", self._beside(name))
             if not same(own.generators, first.generators) and not (own.is_loose and first.is_loose):
                 place = "" if other.sentence == claim.sentence else f", and line {claim.quote.line} in {first.name}"
                 cause = f"puts {name} in {own.name}{place or f' and in {first.name}'}"
@@ -229,7 +275,7 @@ class Conditions:
         """Words about a rotation describe one that is written out, or else give it."""
         names = [name for name in self.symbols if claim.covers(name)]
         is_near = self.candidate.closeness(claim.sentence.passage) >= 2
-        if not claim.set.startswith(ROTATED) or not (names or (is_near and not claim.subjects)):
+        if not claim.set.startswith(ROTATED) or not (names or (is_near and claim.is_general and not claim.subjects)):
             return
         forms = [entry for entry in self.outcome.matrix.flat if isinstance(entry, Form)]
         values = [f.at(n, g) for f in forms for n in names or self.symbols for g in (self.sets[n] or QAM).generators]
@@ -248,7 +294,7 @@ class Conditions:
     def _check_relations(self) -> None:
         """An equation in the codeword's own names holds, or is about energy, or is refused."""
         ours, idle = {*self.symbols, *self.defined} - {self.candidate.variable}, []
-        stems = {re.sub(r"\d+$", "", name) for name in ours}
+        stems = {re.sub(r"\d+$", "", name) for name in self.symbols}
         for left, right, sentence in self.program.relations:
             names = {(PART.fullmatch(n) or [n, n])[1] for n in left.names() - CONSTANTS}
             is_pattern = any(re.fullmatch(r".+_[a-z].*", n) and n.partition("_")[0] in stems for n in names - ours)
@@ -258,13 +304,14 @@ class Conditions:
                 continue
             try:
                 sides = self._value(left), self._value(right)
-                if agree(*sides) and "mod" not in sentence.text:
+                is_rounded = not names & set(self.symbols) and re.search(r"\d\.\d", sentence.text)
+                if (agree(sides[0], sides[1] + 0 * sides[0]) and "mod" not in sentence.text) or is_rounded:
                     continue
                 is_about_energy = False
-            except (InputError, UnfitError, RecursionError) as error:
+            except (InputError, UnfitError, ValueError, RecursionError) as error:
                 is_about_energy = isinstance(error, ParameterError) or bool(_ENERGY.search(sentence.text))
                 # What is said of a constant's trace or norm cannot change the constant.
-                if not names & set(self.symbols) and not is_pattern and left.kind != "apply":
+                if not names & set(self.symbols) and not is_pattern and left.text not in ("conj", "overline"):
                     continue
             if not is_about_energy:
                 advice = "write the codeword in free symbols" if names & set(self.symbols) or is_pattern else r"give another conjugate a name of its own, as in \bar\theta"

@@ -13,9 +13,9 @@ from latcode.properties.limits import MAXIMUM_RANK
 # The set of symbols that are said to be rotated.
 ROTATED = "rotated"
 
-_NAME = r"(?:[^\W\d_]\w*)(?:\(\d+\)|\[\d+\])?"
+_NAME = r"[^\W\d_]\w*+(?:[(\[][\w.:]{1,9}[)\]])?"
 _NAMES = rf"{_NAME}(?:(?:\s*,\s*(?:and )?| and |\s*\.\.\.?\s*|\s*,\s*(?:\.\.\.|…)\s*,\s*|\s*\|\s*){_NAME})*"
-_PLAIN_SET = r"(?:[^\s,;]*\s?\*\s?)?[^\s,;]*(?:[ZRCℤℝℂ]|O_\w+)(?:\[[^\]]*\]|\b)(?:\^\w+)?"
+_PLAIN_SET = r"(?:[^\s,;]*\s?\*\s?)?[^\s,;]*(?:(?<![A-Za-z])[ZRCℤℝℂ]|O_\w+)(?:\[[^\]]*\]|\b)(?:\^\w+)?"
 _DECLARATIONS = [
     (r"\bsyms\b([^;%]*?)\b(?:real|integer|positive)\b", "R"),
     (r"""\b(?:symbols|Symbol|sym|var)\(\s*['"]([^'"]*)['"][^()]*(?:(?:real|integer)(?:=True|['"]))""", "R"),
@@ -42,11 +42,16 @@ _EVENT = re.compile(
 )
 _DENIED = re.compile(r"(?i)(?:\bnot|\bno|\bnon|unlike|instead of|than|without|n't)\W+(?:[\w$-]+\W+){0,3}$")
 _ABOUT_SYMBOLS = re.compile(r"(?i)symbol|constellation|alphabet|entries|modulat|signal set|inputs")
+_NEW_CLAUSE = re.compile(r"(?i);|:(?! *$)|\b(?:while|whereas|where|which(?! are| is)|so|then)\b")
+_RING = re.compile(r"\\mathbb|\\[ZRC]\b|\\mathcal\s*\{?O|\b[Zℤ]\[|\bO_K")
+_ANGLE = re.compile(
+    r"[^$]{0,40}?(?:by|through) [a-z ]{0,20}?(?:\$([^$]*)\$|(\d+) ?(?:deg|°)|([\d*]*pi/\d+))"
+)
 
 
 @dataclass(frozen=True)
 class Claim:
-    """That the subjects lie in a set. Without subjects, it speaks of the symbols at large.
+    """That the subjects lie in a set. One that `is_general` calls them symbols, or has none.
 
     `set` is a formula or a word, "?" for words that we cannot apply, or ROTATED and its angle.
     """
@@ -57,6 +62,7 @@ class Claim:
     quote: Sentence
     is_formula: bool = False
     is_tentative: bool = False
+    is_general: bool = False
 
     def covers(self, name: str) -> bool:
         """s_k and a vector s stand for s1, s2, …"""
@@ -101,12 +107,17 @@ def declared_near(candidate: Candidate) -> set[str]:
 
 def names_in(text: str) -> tuple[str, ...] | None:
     """Those of a list such as `a, b` or `s_1, …, s_4`; None if it is no list of names."""
-    text = re.sub(r"\\(?:math[a-z]+|boldsymbol|bm|vec)|\\?[{}]|^\s*[(\[]|[)\]](\^T)?\s*$(?<![(\[]\d[)\]])", "", re.sub(r"(?<=\w),(?=\w*\})", "_", text).replace(r"\mathcal", "cal"))
-    items = [item for item in re.split(r"\s*(?:,|\||\band\b|(?<!\\[a-z]{3})\s)\s*", re.sub(r"\.\.\.?|…", r",\\dots,", text).replace("\\tilde ", "tilde")) if item]
+    text = re.sub(r"(?<=\w),(?=\w*\})", "_", text).replace(r"\mathcal", "cal")
+    text = re.sub(r"\\(?:math[a-z]+|boldsymbol|bm|vec)|\\?[{}]", "", text)
+    text = re.sub(r"^\s*[(\[](.*)[)\]](?:\^\\?\w+)?\s*$", r"\1", re.sub(r"(tilde|hat|cal) ", r"\1", text))
+    text = re.sub(r"(?:\.\.\.?|…)(?!\d+[)\]])", r",\\dots,", text)
+    items = [item for item in re.split(r"[\s,|]+", text) if item not in ("", "and")]
     names: list[str] = []
     for k, item in enumerate(items):
         if item == r"\dots" and names:
             names += _between(names[-1], plain_name(items[k + 1]) if items[k + 1 :] else "")
+        elif whole := re.fullmatch(r"(\w+)[(\[](?!\d+.$)[\w.:]+[)\]]", item):
+            names.append(plain_name(whole[1]))
         elif span := re.fullmatch(r"(\w*?)(\d{0,3}):(\d{1,3})", item):
             names += [f"{span[1]}{n}" for n in range(int(span[2] or 0), int(span[3]))]
         elif re.fullmatch(rf"(?:\\?[^\W\d_]+)+(?:_?\w+)?(?:\(\d+\)|\[\d+\])?'?", item[:60]):
@@ -144,8 +155,10 @@ def _marked(text: str, symbols: list[str]) -> str:
             return match[0]
         return f"${match['names']}\\in {match['set']}$" if match["set"] else f"${match['names']}$"
 
-    verbs = r"(?:(?:are|is|lie|lies|belongs?|drawn|taken|all|symbols) )*"
-    return re.sub(rf"(?<![\w\\-])(?P<names>{_NAMES})(?:\s*{verbs}(?:in|from|to|over|∈|\\in|:)\s*(?P<set>{_PLAIN_SET}))?", mark, text)
+    verbs = r"(?:(?:are|is|lie|lies|belongs?|drawn|taken|all|symbols|elements) )*"
+    text = re.sub(rf"(?<![\w\\-])(?P<names>{_NAMES})(?:\s*{verbs}(?:in|from|to|of|over|∈|\\in|:)\s*(?P<set>{_PLAIN_SET}))?", mark, text)
+    # A ring that no name stands before is not dropped either.
+    return re.sub(r"(\$[^$]*\$)|[^\s,;$]*(?:[Zℤ]\[[^\]$]*\]|\bO_K)", lambda m: m[1] or f"${m[0]}$", text)
 
 
 def _quote(sentence: Sentence, event: re.Match[str]) -> Sentence:
@@ -159,51 +172,86 @@ def _quote(sentence: Sentence, event: re.Match[str]) -> Sentence:
 
 @lru_cache(maxsize=4096)
 def _claims(sentence: Sentence) -> list[Claim]:
-    """A set belongs to the names before it, or else to those that follow it at once."""
-    text, found = sentence.text, list[Claim]()
-    subjects: tuple[str, ...] = ()
-    # The claims that a following word may add to, and those that still lack their subjects.
-    last: tuple[str, ...] = ()
-    waiting: list[int] = []
-    end = 0
-    for event in _EVENT.finditer(text):
-        gap, end, formula = text[end : event.start()], event.end(), event["formula"]
-        claim = Claim((), "", sentence, _quote(sentence, event), is_tentative=bool(EXAMPLE.search(text, 0, event.start())))
-        if re.search(r"(?i)[;:]|\b(while|whereas|where|which|so|then)\b", gap) and not re.search(r"which (are|is)|: *$", gap):
-            subjects, last, waiting = (), (), []
-        word = None if formula is not None else list(_WORDS)[int((event.lastgroup or "")[1:])]
-        if formula is not None:
-            left, sign, right = re.sub(r"\\in(?![a-z])", "∈", formula).partition("∈")
-            if not sign and re.search(r"=\\\{|=.*\\mathbb|=\\?[A-Z]*[ZQ][\[(]|=.*\\mathcal", formula) and r"\begin" not in formula:
-                left, sign, right = formula.partition("=")
-            if sign:
-                left = left.partition("=")[0] if not (vector := re.fullmatch(r"[^=]*=([(\[][^=]*,.*[)\]])(\^.*)?", left)) else vector[1]
-                last, subjects, waiting = names_in(left) or (left,), (), []
-                found.append(replace(claim, subjects=last, set=right, is_formula=True))
-                continue
-            is_set = re.search(r"\\mathbb|\\[ZRC]\b|\\mathcal\{?[ASOQ]", formula) and "=" not in formula
-            if is_set and (subjects or not names_in(formula)) and re.search(r"(?i)\b(in|from|to|of|over)\b", gap):
-                if not re.search(r"constellation|alphabet|set", gap) or not last:
-                    word, claim = formula, replace(claim, is_formula=True)
-            elif names := names_in(formula):
-                if waiting and len(gap.split()) < 4 and not re.search(r"[,.]|\b(and|with|for|of)\b", gap):
-                    for k in waiting:
-                        found[k] = replace(found[k], subjects=names)
-                    subjects, last, waiting = (), names, []
-                elif last and not subjects and gap.strip() in ("and", ",", ", and") and found[-1].subjects == last and not found[-1].is_formula and not re.match(r" ?(are|is|\w+ (from|in))", text[end:]) and text[: event.start() - len(gap)].endswith("$"):
-                    found.append(replace(found[-1], subjects=names))
-                elif not re.match(r" ?-", text[end:]):
-                    is_listed = gap.strip() in ("and", ",", ", and")
-                    subjects, last, waiting = (subjects if is_listed else ()) + names, (), []
-                continue
-        if word is None or _DENIED.search(text, max(event.start() - 60, 0), event.start()):
-            continue
-        if word == ROTATED and (angle := re.match(r"[^$]{0,40}?(?:by|through) [a-z ]{0,20}(?:\$([^$]*)\$|(\d+ ?)(?:deg|°)|([\d*]*pi/\d+))", text[end:])):
-            word += angle[1] or angle[3] or f"{angle[2]}^\\circ"
-        last, subjects = subjects or last, ()
-        is_passing = last and len(gap.split()) > 8
-        if not last or is_passing:
-            waiting.append(len(found))
-        found.append(replace(claim, subjects=() if is_passing else last, set=word))
-    speaks_of_symbols = _ABOUT_SYMBOLS.search(text)
-    return [claim for claim in found if claim.subjects or speaks_of_symbols]
+    clauses = _Clauses(sentence)
+    for event in _EVENT.finditer(sentence.text):
+        clauses.add(event)
+    return clauses.claims
+
+
+class _Clauses:
+    """A set belongs to the names before it, or else to those that follow it at once.
+
+    `subjects` still lack a set, `last` got the latest one, and `waiting` are the places of the
+    claims that still lack their subjects.
+    """
+
+    def __init__(self, sentence: Sentence) -> None:
+        self.sentence, self.end = sentence, 0
+        self.claims: list[Claim] = []
+        self.subjects: tuple[str, ...] = ()
+        self.last: tuple[str, ...] = ()
+        self.waiting: list[int] = []
+        self.names_came_last = False
+
+    def add(self, event: re.Match[str]) -> None:
+        text, formula = self.sentence.text, event["formula"]
+        gap, self.end = text[self.end : event.start()], event.end()
+        if _NEW_CLAUSE.search(gap):
+            self.subjects, self.last, self.waiting = (), (), []
+        is_tentative = bool(EXAMPLE.search(text, max(event.start() - 300, 0), event.start()))
+        claim = Claim((), "", self.sentence, _quote(self.sentence, event), False, is_tentative)
+        if formula is None:
+            word = list(_WORDS)[int((event.lastgroup or "")[1:])]
+            if word == ROTATED and (angle := _ANGLE.match(text, self.end)):
+                word += angle[1] or angle[3] or f"{angle[2]}^\\circ"
+            self._add_set(replace(claim, set=word), gap, event)
+        elif membership := _membership(formula):
+            self.subjects, self.last, self.waiting = (), membership[0], []
+            self.claims.append(replace(claim, subjects=self.last, set=membership[1], is_formula=True))
+        elif _RING.search(formula) and "=" not in formula:
+            if not re.search(r"\b(in|from|to|of|over)\b", gap):
+                self.subjects = self.last = ()
+            self._add_set(replace(claim, set=formula, is_formula=True), gap, event)
+        elif (names := names_in(formula)) and not re.match(" ?-", text[self.end : self.end + 2]):
+            self._add_names(names, gap, claim)
+
+    def _add_names(self, names: tuple[str, ...], gap: str, claim: Claim) -> None:
+        is_listed = gap.strip() in ("and", ",", ", and")
+        has_verb = re.match(r" ?(are|is|\w+ (from|in))\b", self.sentence.text[self.end :][:40])
+        if self.waiting and len(gap.split()) < 4 and not re.search(r"[,.]|\b(and|with|for|of)\b", gap):
+            for k in self.waiting:
+                self.claims[k] = replace(self.claims[k], subjects=names)
+            self.subjects, self.last, self.waiting = (), names, []
+            self.names_came_last = True
+        elif self.names_came_last and is_listed and not has_verb:
+            self.claims.append(replace(self.claims[-1], subjects=names))
+        elif self.subjects and names[0].startswith("cal") and re.search(r"\b(in|from|to)\b", gap):
+            self.claims.append(replace(claim, subjects=self.subjects, set=names[0][3:], is_formula=True))
+            self.subjects, self.last = names, ()
+        else:
+            self.subjects = (self.subjects if is_listed else ()) + names
+            self.last, self.waiting, self.names_came_last = (), [], False
+
+    def _add_set(self, claim: Claim, gap: str, event: re.Match[str]) -> None:
+        text, self.names_came_last = self.sentence.text, False
+        if _DENIED.search(text, max(event.start() - 60, 0), event.start()):
+            return
+        subjects = self.subjects or self.last if len(gap.split()) <= 8 else ()
+        self.subjects, self.last = (), subjects
+        if not subjects:
+            self.waiting.append(len(self.claims))
+        around = text[self.end : self.end + 30] if subjects else text
+        is_general = bool(_ABOUT_SYMBOLS.search(around))
+        self.claims.append(replace(claim, subjects=subjects, is_general=is_general))
+
+
+def _membership(formula: str) -> tuple[tuple[str, ...], str] | None:
+    r"""The subjects and the set of `a, b \in S`, or of an equation that defines a set."""
+    left, sign, right = re.sub(r"\\in(?![a-z])", "∈", formula).partition("∈")
+    if not sign:
+        left, sign, right = formula.partition("=")
+        if r"\begin" in formula or not (_RING.search(right) or re.match(r"\\\{|.*\\mathcal", right)):
+            return None
+    vector = re.fullmatch(r"[^=]*=([(\[][^=]*,.*[)\]])(\^.*)?", left)
+    left = vector[1] if vector else left.partition("=")[0]
+    return names_in(left) or (left,), right

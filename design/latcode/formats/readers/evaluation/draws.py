@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from latcode.algebra.fields.terms import PI, Term
+from latcode.algebra.fields.terms import ONE, PI, Term
 from latcode.formats.readers.evaluation.arithmetic import Value
 from latcode.formats.readers.evaluation.arrays import Arrays, Item, UnfitError
 from latcode.formats.readers.evaluation.forms import Form, NotLinearError, symbols_in
@@ -35,7 +35,8 @@ def drawn_by(
 ) -> Origin | None:
     """None if the function is no source of symbols. The text's own is known by its name alone."""
     numbers = [complex(v) for v in values if isinstance(v, Term)]
-    origin = Origin(call.line, is_array=symbols.is_array(values))
+    is_column = getattr(values[0], "is_column", None) if values else None
+    origin = Origin(call.line, is_array=symbols.is_array(values), is_column=is_column)
     # A function of symbols is no source of them, since we do not know what it does.
     names = symbols_in(values)
     takes_symbols = any(len(symbols.origins[name].generators) == 2 for name in names)
@@ -60,7 +61,9 @@ def drawn_by(
         given = [node for node in call.parts[1:] if node.kind != "keyword"]
         sizes = [n for n in call.parts[1:] if n.text == "size"] + given[bounds:]
         is_array = any(node.text != "1" for node in sizes)
-        return Origin(call.line, INTEGERS, is_noise=word in _NOISE, is_array=is_array)
+        ones = [node.text == "1" for node in sizes]
+        is_column = ones[1] if ones in ([True, False], [False, True]) else None
+        return Origin(call.line, INTEGERS, ONE, True, word in _NOISE, is_array, "", is_column)
     if word in _ROUNDINGS:
         is_real = all(symbols.are_integers(v) or not symbols_in(v) for v in values)
         is_complex = any(isinstance(v, Form) and not _is_real(v) for v in values)

@@ -112,7 +112,7 @@ class Evaluator(Variables):
             if statement.target:
                 return self._with_part(statement, statement.target, place, old)
             value = self.value(statement.value, place)
-            if self._calls or not self.task.takes_symbols:
+            if place.frame.caller or not self.task.takes_symbols:
                 return value
             return self.symbols.assigned(statement.name.strip("()"), value, statement.line)
         except (UnfitError, NotLinearError, ArithmeticError, TypeError, ValueError, LookupError) as error:
@@ -251,6 +251,8 @@ class Evaluator(Variables):
                 right = self._as_vector(right, left.shape[-1], is_column=True)
             elif np.ndim(right) and (sign == "@" or self.symbols.is_array(left)):
                 left = self._as_vector(left, len(np.atleast_2d(right)))
+            if self.symbols.has_guessed_rows and np.ndim(left) == 2 and np.shape(right) == left.shape[1:]:
+                right = right[:, None]
         elif self.task.takes_symbols:
             left, right = self._beside(left, right), self._beside(right, left)
         if sign == "^":
@@ -281,7 +283,9 @@ class Evaluator(Variables):
         if not isinstance(value, Form | Patched):
             return value
         first = self.arrays.one * self.symbols.start
-        vector = np.atleast_1d(self._entries(value, [Span(first, self.arrays.one, length)]))
+        guessed = self.symbols.has_guessed_rows
+        vector = np.ravel(self._entries(value, [Span(first, self.arrays.one, length)]))
+        self.symbols.has_guessed_rows = guessed
         return vector[:, None] if is_column and self.arrays.is_matlab else vector
 
     def _factor(self, node: Node, sign: str, place: Place) -> Value:
@@ -537,7 +541,7 @@ class Evaluator(Variables):
             raise UnfitError("the sides of this array are not known")
         for name in stream.names:
             self.symbols.origins[name] = replace(self.symbols.origins[name], is_array=True)
-        return stream
+        return Form(stream.coefficients, sides[1:] == [1] if 1 in sides else None)
 
     def _items(self, node: Node, shape: tuple[int, ...] | None, place: Place) -> list[Item]:
         """The subscripts of an array with this shape, or of a stream."""
@@ -573,9 +577,7 @@ class Evaluator(Variables):
             items = self._items(node, None, place)
             if self.symbols.are_integers(items) and isinstance(array, Form):
                 return self.symbols.drawn(Origin(node.line, is_array=self.symbols.is_array(items)))
-            found = self._entries(array, items)
-            is_column = self.arrays.is_matlab and len(items) == 2 and np.ndim(found) == 1 and np.ndim(items[1]) == 0 and not isinstance(items[1], Span)
-            return found[:, None] if is_column else found
+            return self._entries(array, items)
         array = array.values() if isinstance(array, Span) else array
         items = self._items(node, (1, len(array)) if isinstance(array, list) else matlab_shape(array), place)
         moving = symbols_in([item.first if isinstance(item, Span) else item for item in items])
@@ -595,7 +597,7 @@ class Evaluator(Variables):
             return self.symbols.entries(stream, items)
         found = self.symbols.entries(stream.stream, items)
         entries = [stream.entries.get(entry.names[0], entry) for entry in np.ravel(found)]
-        if found is stream.stream:
+        if all(item is ALL for item in items):
             return stream
         return single(np.array(entries, dtype=object).reshape(np.shape(found)))
 
@@ -618,7 +620,7 @@ class Evaluator(Variables):
             patched = old if isinstance(old, Patched) else Patched(old, {})
             items = self._items(target, None, place)
             places = np.ravel(self.symbols.entries(patched.stream, items))
-            if places[0] is patched.stream or symbols_in([getattr(i, "first", i) for i in items]):
+            if all(item is ALL for item in items) or symbols_in([getattr(i, "first", i) for i in items]):
                 raise UnfitError(f"the size of {quoted(name)} is not known")
             values = np.broadcast_to(np.ravel(self.arrays.numeric(value)), places.shape)
             changes = {own.names[0]: new for own, new in zip(places, values, strict=True)}

@@ -17,9 +17,13 @@ class NotLinearError(Exception):
 
 
 class Form:
-    """A real-linear function of the symbols, with exact coefficients."""
+    """A real-linear function of the symbols, with exact coefficients.
 
-    def __init__(self, coefficients: dict[Part, Term]) -> None:
+    Where it stands for a vector of MATLAB, `is_column` says how that lies, if the text tells.
+    """
+
+    def __init__(self, coefficients: dict[Part, Term], is_column: bool | None = None) -> None:
+        self.is_column = is_column
         self.coefficients = {part: term for part, term in coefficients.items() if term}
 
     @property
@@ -32,7 +36,7 @@ class Form:
         if not isinstance(other, Form):
             return NotImplemented
         parts = self.coefficients | other.coefficients
-        return _simplest(
+        return self._like(
             {p: self.coefficients.get(p, ZERO) + other.coefficients.get(p, ZERO) for p in parts}
         )
 
@@ -43,7 +47,7 @@ class Form:
             )
         if not isinstance(other, Term | int | complex):
             return NotImplemented
-        return _simplest({part: term * other for part, term in self.coefficients.items()})
+        return self._like({part: term * other for part, term in self.coefficients.items()})
 
     __radd__, __rmul__ = __add__, __mul__
 
@@ -69,7 +73,10 @@ class Form:
         raise NotLinearError(f"a size, an index or a test that depends on {self.names[0]}", self)
 
     def conjugate(self) -> "Form":
-        return Form({part: term.conjugate() for part, term in self.coefficients.items()})
+        return Form({p: term.conjugate() for p, term in self.coefficients.items()}, self.is_column)
+
+    def transposed(self) -> "Form":
+        return Form(self.coefficients, None if self.is_column is None else not self.is_column)
 
     def at(self, name: str, value: Term) -> Term:
         """What this symbol adds when it has this value."""
@@ -79,6 +86,10 @@ class Form:
             return real * ((value + other) / 2) + imaginary * ((value - other) / 2j)
         return real * value
 
+    def _like(self, coefficients: dict[Part, Term]) -> "Form | Term":
+        form = Form(coefficients, self.is_column)
+        return form if form.names else form.coefficients.get(None, ZERO)
+
 
 def symbols_in(value: Any) -> list[str]:
     """Those of a number, an array or a list."""
@@ -87,8 +98,3 @@ def symbols_in(value: Any) -> list[str]:
         holders = (entry for entry in entries if not isinstance(entry, Term))
         return list(dict.fromkeys(name for entry in holders for name in symbols_in(entry)))
     return value.names if isinstance(value, Form) else []
-
-
-def _simplest(coefficients: dict[Part, Term]) -> Form | Term:
-    form = Form(coefficients)
-    return form if form.names else form.coefficients.get(None, ZERO)

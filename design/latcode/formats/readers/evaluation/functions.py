@@ -212,6 +212,8 @@ class Functions:
     def _transposed(self, value: Value) -> Value:
         if np.ndim(value) > 2:
             raise ValueError
+        if isinstance(value, Form):
+            return value.transposed()
         keeps_rows = self.is_python or self.arrays.language == "mathematica"
         return (value if keeps_rows else np.atleast_2d(value)).T if np.ndim(value) else value
 

@@ -43,6 +43,7 @@ class Origin:
     is_noise: bool = False
     is_array: bool = False
     parent: str = ""
+    is_column: bool | None = None
     first: int | None = None
 
 
@@ -53,7 +54,8 @@ class Symbols:
         self.arrays = {plain_name(name) for name in program.indexed} | arrays
         self.start = 0 if program.language == "python" else 1
         self.origins: dict[str, Origin] = {}
-        self.is_one_block = False
+        self.is_matlab = program.language == "matlab"
+        self.is_one_block = self.has_guessed_rows = False
         self._ways: dict[str, list[Any]] = {}
 
     def named(self, spelling: str, origin: Origin | None = None) -> Form:
@@ -62,8 +64,8 @@ class Symbols:
         if len(self.origins) > 4 * MAXIMUM_RANK:
             raise InputError(f"it has more than the limit of {MAXIMUM_RANK} symbols")
         if own.generators and all(g.ball.imag.contains(0) for g in own.generators):
-            return Form({(name, 0): ONE})
-        return Form({(name, 0): ONE, (name, 1): Term.of(1j)})
+            return Form({(name, 0): ONE}, own.is_column)
+        return Form({(name, 0): ONE, (name, 1): Term.of(1j)}, own.is_column)
 
     def drawn(self, origin: Origin, name: str = "") -> Form:
         """It is nameless until it is assigned."""
@@ -96,7 +98,7 @@ class Symbols:
         is_noise = any(origin.is_noise for origin in origins)
         is_array = self.is_array(value) or plain_name(name) in self.arrays
         origin = Origin(line, generators if is_known else (), scale, True, is_noise, is_array)
-        return self.drawn(origin, name)
+        return self.drawn(replace(origin, is_column=value.is_column), name)
 
     def is_array(self, value: Value) -> bool:
         return any(self.origins[name].is_array for name in symbols_in(value))
@@ -137,13 +139,17 @@ class Symbols:
             way.append(whole(item.step) if is_strided else slopes[0])
             axes.append(positions)
         if not axes:
-            return stream
+            return Form(stream.coefficients, len(items) == 1 or stream.is_column)
         is_array = any(not isinstance(step, tuple) for step in way)
         mark = "".join(self._mark(name, way) for name in stream.names)
         found = [self._renamed(stream, mark, place, is_array) for place in product(*axes)]
         if len(found) == 1:
             return found[0]
         shape = [len(axis) for axis in axes if len(axis) > 1]
+        if self.is_matlab and len(shape) == 1:
+            self.has_guessed_rows |= len(items) == 1 and stream.is_column is None
+            is_column = stream.is_column if len(items) == 1 else np.size(axes[0]) > 1 and way[0] != ":"
+            shape += [1] if is_column else []
         return np.array(found, dtype=object).reshape(shape)
 
     def _mark(self, name: str, way: list[Any]) -> str:
@@ -163,7 +169,7 @@ class Symbols:
         for part, term in stream.coefficients.items():
             if part:
                 name = plain_name("_".join([part[0] + mark, *map(str, place)]))
-                self.named(name, replace(self.origins[part[0]], is_array=is_array, parent=part[0]))
+                self.named(name, replace(self.origins[part[0]], is_array=is_array, is_column=None, parent=part[0]))
             coefficients[part and (name, part[1])] = term
         return Form(coefficients)
 

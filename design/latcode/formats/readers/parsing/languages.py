@@ -57,7 +57,7 @@ def programs_of(text: str, suffix: str = "") -> list[Program]:
         found += [_by_function(_script(listing, own)) for own, listing in listings.items()]
         for program in found[1:]:
             program.sentences += found[0].sentences
-        return found if listings or has_matrix(page) or "$" in page else [_script(text, "")]
+        return found
     if is_latex(text, suffix):
         return [_paper(text, has_comments=True)]
     return [_by_function(_script(text, suffix))]
@@ -121,7 +121,14 @@ def _page(text: str) -> tuple[str, dict[str, str]]:
 
     page = _FENCE.sub(lambda match: taken(match, match[2], 3), text)
     page = re.sub(r":math:`([^`]*)`|\$`([^`]*)`\$", r"$\1\2$", _DIRECTIVE.sub(directive, page))
-    page = re.sub(r"(?m)^> ?", "", re.sub(r"`([^`\n$]*)`", r"$\1$", page))
+    if not listings and not has_matrix(page):
+        listings[""] = dict(enumerate(re.sub(r"[`$]|^#+ ", "", page, flags=re.M).split("\n")))
+    # A listing's constants may be given in the sentences around it.
+    for number, line in enumerate(page.split("\n")):
+        for lines in listings.values():
+            if (spans := re.findall(r"`([^\W\d]\w* *=[^`\\]*)`", line)) and lines is not listings.get(".py"):
+                lines.setdefault(number, "where " + ", ".join(spans))
+    page = re.sub(r"(?m)^> ?", "", re.sub(r"``?([^`\n$]*)``?", r"$\1$", page))
     return page, {
         own: "\n".join(lines.get(k, "") for k in range(max(lines) + 1))
         for own, lines in listings.items()
