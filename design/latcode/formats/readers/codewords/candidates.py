@@ -224,7 +224,7 @@ def _outcome(candidate: Candidate, task: Task) -> Outcome:
             positions = frame.block.writers_before(candidate.variable, candidate.end)
             is_alone = candidate.program.language == "latex" or not candidate.variable
             value = evaluator.written(candidate.variable, frame, positions[-1:] if is_alone else positions)
-            outcome.matrix = _as_matrix(value, evaluator)
+            outcome.matrix = _as_matrix(value, evaluator, candidate.function)
     except UnfitError as error:
         outcome.error = ReadError(str(error), candidate.line)
     except RecursionError:
@@ -234,7 +234,7 @@ def _outcome(candidate: Candidate, task: Task) -> Outcome:
     return outcome
 
 
-def _as_matrix(value: Value, evaluator: Evaluator) -> Value:
+def _as_matrix(value: Value, evaluator: Evaluator, function: Function | None) -> Value:
     if not symbols_in(value) or isinstance(value, Form):
         return None
     matrix, symbols = evaluator.arrays.numeric(value), evaluator.symbols
@@ -257,6 +257,8 @@ def _as_matrix(value: Value, evaluator: Evaluator) -> Value:
             raise UnfitError(f"{name} changes from one turn of the loop to the next")
     if 1 in matrix.shape and evaluator.program.language == "matlab" and (symbols.has_guessed_rows or symbols.is_array(matrix)):
         raise UnfitError(f"the size of {symbols.origins[names[0]].parent or names[0]} is not known")
+    if len(names) == 1 and function and names[0] in function.parameters:
+        raise UnfitError(f"the size of {names[0]} is not known")
     is_stream = symbols.is_one_block or symbols.is_array(matrix)
     if is_stream and not (matrix.astype(bool).any(axis=0).all() and matrix.astype(bool).any(axis=1).all()):
         raise UnfitError("this encodes a stream, and it is unclear where one block ends")

@@ -166,8 +166,9 @@ def _basis(outcome: Outcome, conditions: Conditions) -> tuple[dict[str, SymbolSe
             return real, real_terms
     if is_dependent:
         raise ReadError(
-            f"different values of the symbols {listed([*symbols])} give the same matrix; if some "
-            "are real, declare them, as in 'syms x1 x2 real' or 'x_1, x_2 \\in \\mathbb{R}'",
+            f"different values of the symbols {listed([*symbols])} give the same matrix, or "
+            "matrices as close as one likes, so it is no lattice; a star or a bar over a symbol is "
+            "read as its complex conjugate",
             line,
         )
     return symbols, terms

@@ -59,6 +59,7 @@ class Conditions:
             if (self.sets[name] or COMPLEX).is_loose:
                 self._check_strays(name, claims)
         self._check_relations()
+        self._check_definitions()
 
     def _refuse(self, sentence: Sentence, cause: str, advice: str = "") -> NoReturn:
         text = quoted(sentence.text.replace("$", ""), 140).replace("\\\\", "\\")
@@ -135,11 +136,13 @@ class Conditions:
 
     def _telling(self, claims: list[Claim], is_complex: bool) -> list[Claim]:
         """Papers speak in passing of real symbols, as the halves of complex ones."""
-        is_complex |= any(claim.set in ("QAM", "C", "HEX") for claim in claims) or self._conjugates()
+        is_complex |= any(claim.set in ("QAM", "C", "HEX") for claim in claims)
         near = [c for c in claims if self.candidate.closeness(c.sentence.passage) >= 2]
         lattices = [c for c in claims if c.set in ("HEX", "QAM") or c.is_formula]
         kept = [c for c in claims if c in near or c in lattices or c.set == "C" or (c.set in ("PAM", "R") and not lattices)]
-        kept = [c for c in kept if not (c.set in ("R", "PAM", "Z") and is_complex)]
+        said = [c for c in near if re.search(r"(symbols|entries) are (all )?real", c.quote.text)]
+        plain = said if is_complex else [c for c in near if c.set != "R" or c in said] if self._conjugates() else claims
+        kept = [c for c in kept if c.set not in ("R", "PAM", "Z") or c in plain]
         return [c for c in kept if c.set != "?" or re.search("PSK|ring of", c.sentence.text)]
 
     def _conjugates(self) -> bool:
@@ -190,7 +193,7 @@ class Conditions:
             found = [own for own in found if not (own and own.is_loose)] or found
             if found:
                 return found[0] if all(own and found[0] and same(own.generators, found[0].generators) for own in found) else None
-            is_field = re.search(rf"O\}}?_\{{?{re.escape(key)}", claim.set) or key[0] in "KLFE" or name[0] == "\\"
+            is_field = re.search(rf"O\}}?_\{{?{re.escape(key)}", claim.set) or re.fullmatch(r"[KLFIJ].*|[A-Z]\d+", key) or name[0] == "\\"
             is_defined = any(re.sub("^cal|_", "", own) == key for own in self.program.definitions)
             return None if is_field or is_defined or depth else COMPLEX
 
@@ -229,7 +232,7 @@ class Conditions:
 
     def _check_other_subjects(self, claim: Claim) -> None:
         """A set for a part of a symbol, or for a value made of symbols, must hold already."""
-        if claim.is_tentative or not claim.is_formula and claim.set not in ("HEX", "PAM", "R"):
+        if claim.is_tentative or not claim.is_formula and claim.set not in ("HEX", "PAM", "R", "?"):
             return
         for subject in self._instances(claim):
             try:
@@ -247,7 +250,8 @@ class Conditions:
                         self.sets[name] = own
             values = [f.at(n, g) for f in forms for n in f.names for g in (self.sets[n] or QAM).generators]
             if own is None:
-                holds = all(self.sets[name] for name in names) or is_codeword
+                is_described = claim.is_formula or isinstance(subject, Node)
+                holds = (is_described and all(self.sets[name] for name in names)) or is_codeword or (not claim.is_formula and isinstance(subject, Node) and "PSK" not in claim.quote.text)
             elif own.is_loose:
                 holds = not own.is_real or all(z.ball.imag.contains(0) for z in values)
             else:
@@ -290,6 +294,18 @@ class Conditions:
             self._refuse(claim.quote, "speaks of a rotation that the codeword does not show", "write the factor into the codeword")
         for name in names:
             self.sets[name] = (self.sets[name] or QAM).times((angle * 1j).exp(), f"e^(i{readable(spelled)})")
+
+    def _check_definitions(self) -> None:
+        """One for s_{2k}, or for the real part of s1, is no definition of a symbol as we know it."""
+        stems = "|".join({re.escape(name.rstrip("0123456789")) for name in self.symbols if name[-1].isdigit()})
+        for name, definitions in self.program.definitions.items() if self.program.is_paper else ():
+            part = PART.fullmatch(name)
+            is_ours = part and part[1] in self.symbols
+            is_ours = is_ours or (stems and re.fullmatch(rf"({stems})(\d+[i-n].*|_[i-n][-+].*)", name))
+            for own in definitions if is_ours else ():
+                if not own.is_example and self.candidate.closeness(own.passage) >= 0:
+                    cause = f"the definition of {name} bears on the symbols, and is not understood"
+                    raise ReadError(f"{cause}; define each symbol whole", own.line)
 
     def _check_relations(self) -> None:
         """An equation in the codeword's own names holds, or is about energy, or is refused."""

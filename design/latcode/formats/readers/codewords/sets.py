@@ -43,7 +43,7 @@ _POWER = r"(?:\^(?:\{[^{}]*\}|\w|\\[a-z]+))?"
 _SET = re.compile(
     r"(?P<factor>.*?)(?:\\cdot|\*|·)? ?(?:"
     r"(?P<ring>[ZQ]) ?[\[(](?P<root>.*)[\])]|(?P<line>[ZRC])|\(?(?:\d+|M)?-?(?P<word>QAM|HEX|PAM|QPSK|BPSK)\)?"
-    r"|(?P<sum>Z\+[ij]Z)|O_\{?(?P<field>.*?)\}?|(?P<name>[A-Z]|\\Lambda|\\Omega)(?P<index>_\{.*\}|_\w)?"
+    r"|O_\{?(?P<field>.*?)\}?|(?P<name>[A-Z]|\\Lambda|\\Omega)(?P<index>_\{.*\}|_\w)?"
     rf"){_POWER}"
 )
 
@@ -58,6 +58,11 @@ def set_named(
     text = re.sub(r"(?<![_^a-z}])\{([A-Z])\}|\\in.*|\\setminus\\\{0\\\}", r"\1", text)
     if listed := re.fullmatch(r"\\?\{(.*?)\\?\}", text):
         return _listed_set(listed[1])
+    if pair := re.fullmatch(r"Z ?(?:\+|\\oplus) ?(?:Z ?(.+)|(.+?) ?Z)", text):
+        text = f"Z[{pair[1] or pair[2]}]"
+    if behind := re.fullmatch(r"(Z(?:\[[^\]]*\])?) ?(/|\\cdot|\*|(?=e\^|\\))([^+\]]+(?:\{.*\})?)", text):
+        text = f"(1/({behind[3]})){behind[1]}" if behind[2] == "/" else f"({behind[3]}){behind[1]}"
+    text = re.sub(r"A_\{?2\}?$", "HEX", text)
     if not (match := _SET.fullmatch(text)):
         return None
     if match["root"] is not None:
@@ -69,7 +74,7 @@ def set_named(
         found = named(match["name"] + (match["index"] or ""))
         found = found or _BY_WORD.get((match["index"] or "").strip("_{}"))
     else:
-        found = _BY_WORD[match["line"] or match["word"] or "QAM"]
+        found = _BY_WORD[match["line"] or match["word"]]
     if not found or not (spelled := match["factor"].strip()):
         return found
     factor = number(spelled)

@@ -15,7 +15,7 @@ ROTATED = "rotated"
 
 _NAME = r"[^\W\d_]\w*+(?:[(\[][\w.:]{1,9}[)\]])?"
 _NAMES = rf"{_NAME}(?:(?:\s*,\s*(?:and )?| and |\s*\.\.\.?\s*|\s*,\s*(?:\.\.\.|…)\s*,\s*|\s*\|\s*){_NAME})*"
-_PLAIN_SET = r"(?:[^\s,;]*\s?\*\s?)?[^\s,;]*(?:(?<![A-Za-z])[ZRCℤℝℂ]|O_\w+)(?:\[[^\]]*\]|\b)(?:\^\w+)?"
+_PLAIN_SET = r"(?:[^\s,;]*\s?\*\s?)?[^\s,;]*(?:(?<![A-Za-z])[ZRCℤℝℂ]\}?|O\}?_\w+)(?:\[[^\]]*\]|\b|(?<=\}))(?:\^\w+)?"
 _DECLARATIONS = [
     (r"\bsyms\b([^;%]*?)\b(?:real|integer|positive)\b", "R"),
     (r"""\b(?:symbols|Symbol|sym|var)\(\s*['"]([^'"]*)['"][^()]*(?:(?:real|integer)(?:=True|['"]))""", "R"),
@@ -24,17 +24,17 @@ _DECLARATIONS = [
     (r"(?m)^[%#\s]*real:? +((?!and |part|sym|valu|num|orth|model|sys)[\w ,]+)$", "R"),
 ]
 _WORDS = {
-    "HEX": r"\bHEX\b|hexagonal|Eisenstein",
+    "HEX": r"\bHEX\b|[Hh]exagonal|Eisenstein|\bA_?2(?= lattice)",
     "QAM": r"QAM|QPSK|4-?PSK|Gaussian integers?",
     "PAM": r"PAM\b|BPSK",
     "R": r"\b(?:[Rr]eal(?:-valued)?(?= (?:\w+ )?(?:symbols?|variables?|numbers?|constellations?|\$))"
     r"|(?:are|be|is) (?:all |taken to be )?real\b(?! (?:and imag|part)))",
     "Z": r"(?:^|(?<=\bare )|(?<=\bbe )|(?<=[Ff]or )|(?<=\bthe )|(?<=real )|(?<=\bodd )|(?<=ional ))"
-    r"(?:[Ii]ntegers|integer-valued)\b(?! of\b)|\bis an integer\b",
+    r"(?:[Ii]ntegers|integer-valued)\b(?! of\b)|\bis an integer\b|\binteger(?= entries| symbols)",
     "C": r"\b[Cc]omplex(?:-valued)?\b(?! ?(?:conj|Gauss|normal|\())",
     ROTATED: r"\b(?:rotated|turned)\b",
     "?": r"PSK\b|\beven\b(?= integers|\W*$| and)|multiples? of|divisible|sublattice|\bideal (?:of|gen|\$)"
-    r"|ring of integers|algebraic integers|purely imaginary|scaled by|congruent|\bcoset"
+    r"|ring of integers|algebraic integers|purely imaginary|(?:multiplied|scaled|replaced|divided|weighted) (?:by|with)(?= \$(?!h))|(?<=\$ )lattice\b|congruent|\bcoset"
     r"|are (?:equal|conjugates?|the same)\b|sum to zero",
 }
 _EVENT = re.compile(
@@ -90,7 +90,11 @@ def claims_of(program: Program, symbols: list[str]) -> list[Claim]:
     for sentence in program.sentences:
         found += _declared(sentence)
         if sentence.formula_lines is not None:
-            found += _claims(sentence)
+            # Names and rings may stand in the prose without their dollar signs.
+            pieces = sentence.text.split("$")
+            if re.search(rf"[∈ℤℝ]|Z\[|{_WORDS['HEX']}", "".join(pieces[::2])):
+                pieces[::2] = [f" {_marked(own[:4000], symbols)} " for own in pieces[::2]]
+            found += _claims(sentence._replace(text="$".join(pieces)))
         else:
             for text in re.split(r"(?<=[^.][.;])\s", sentence.text[:4000]):
                 found += _claims(sentence._replace(text=_marked(text, symbols)))
@@ -150,7 +154,7 @@ def _marked(text: str, symbols: list[str]) -> str:
     def mark(match: re.Match[str]) -> str:
         names = names_in(match["names"]) or ()
         is_ours = any(re.sub(r"[\d_]+$|_[a-z]$", "", name) in stems for name in names)
-        is_article = match[0] == "a" and not re.match(r" (is|in|from)\b", text[match.end() :])
+        is_article = match[0] == "a" and not re.match(r" (is|in|from)\b| ?∈", text[match.end() :])
         if not is_ours or is_article:
             return match[0]
         return f"${match['names']}\\in {match['set']}$" if match["set"] else f"${match['names']}$"
@@ -214,6 +218,8 @@ class _Clauses:
             self._add_set(replace(claim, set=formula, is_formula=True), gap, event)
         elif (names := names_in(formula)) and not re.match(" ?-", text[self.end : self.end + 2]):
             self._add_names(names, gap, claim)
+        elif re.fullmatch(r"[-+\w{}^*\\ ]+", formula) and re.match(r" ?(is|are|must)\b", text[self.end :][:9]):
+            self.subjects, self.last = (formula,), ()
 
     def _add_names(self, names: tuple[str, ...], gap: str, claim: Claim) -> None:
         is_listed = gap.strip() in ("and", ",", ", and")
@@ -225,8 +231,8 @@ class _Clauses:
             self.names_came_last = True
         elif self.names_came_last and is_listed and not has_verb:
             self.claims.append(replace(self.claims[-1], subjects=names))
-        elif self.subjects and names[0].startswith("cal") and re.search(r"\b(in|from|to)\b", gap):
-            self.claims.append(replace(claim, subjects=self.subjects, set=names[0][3:], is_formula=True))
+        elif self.subjects and re.fullmatch(r"cal.*|A2", names[0]) and re.search(r"\b(in|from|to)\b", gap):
+            self.claims.append(replace(claim, subjects=self.subjects, set=claim.quote.text, is_formula=True))
             self.subjects, self.last = names, ()
         else:
             self.subjects = (self.subjects if is_listed else ()) + names

@@ -69,7 +69,7 @@ def drawn_by(
         is_complex = any(isinstance(v, Form) and not _is_real(v) for v in values)
         return replace(origin, generators=INTEGERS) if names and is_real and not is_complex else None
     is_index = bool(values) and all(isinstance(v, Term) for v in values) and not arrays.is_python
-    is_data = all(symbols.origins[name].is_drawn for name in names)
+    is_data = all(symbols.origins[n].is_drawn or re.search("bit|^b$|msg|idx", n) for n in names)
     return origin if re.search(_SOURCES, word) and is_data and not is_index and (names or arrays.is_python or not values or isinstance(values[0], str)) else None
 
 

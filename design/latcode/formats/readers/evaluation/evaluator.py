@@ -326,7 +326,7 @@ class Evaluator(Variables):
                 _check_lengths(node)
             raise
         has_arrays = any(isinstance(entry, np.ndarray) for row in rows for entry, _ in row)
-        if has_arrays and node.text == "join":
+        if (has_arrays or not rows) and node.text == "join":
             return self.arrays.joined([[entry for entry, _ in row] for row in rows])
         if len(rows) == 1 and node.kind == "rows" and has_arrays and len(rows[0]) == 1:
             return rows[0][0][0]
@@ -371,6 +371,8 @@ class Evaluator(Variables):
                 if (drawn := self._drawn(_word(name), node, tuple(arguments), place, True)) is None:
                     raise
                 return drawn
+        if target is None and f"{name}(" in "".join(self.program.definitions) and len(arguments) == 1:
+            return self._mapped(name, arguments[0], node.line)
         if target is None and name:
             is_index = bracket == "[" and self.arrays.is_python
             constant = self.constant(name)
@@ -390,6 +392,27 @@ class Evaluator(Variables):
                 if not self.symbols.origins[plain_name(name)].is_drawn and "index" in str(error):
                     raise ReadError(f"the function {quoted(name)} is unknown", node.line) from None
             raise
+
+    def _mapped(self, name: str, argument: Node, line: int) -> Value:
+        """σ(a + bθ), where the paper gives σ(θ). It fixes i, fractions and the symbols."""
+        images = {
+            own[len(name) + 1 : -1]: self._name(own, line, self.top.end)
+            for own in self.program.definitions
+            if own.startswith(f"{name}(") and not any(n.kind == "call" for d in self.program.definitions[own] for n in d.value.walk())
+        }
+        images = {own: image for own, image in images.items() if not symbols_in(image)}
+        inner = Evaluator(self.program, replace(self.task, settings={**self.task.settings, **images}))
+        inner.symbols, inner.decimals = self.symbols, self.decimals
+        value = inner.value(argument, inner.top.end)
+        self.spend(inner.steps)
+        self.used |= inner.used
+        values = [argument, *(own.value for own in inner.used if isinstance(own, Assignment))]
+        nodes = [node for own in values for node in own.walk()]
+        is_rational = all(n.kind != "apply" or n.text in ("same", "negative") for n in nodes)
+        is_rational &= all(n.parts[1].text.isdecimal() for n in nodes if n.kind == "^")
+        if not (is_rational and inner.used_settings & images.keys()):
+            raise UnfitError(f"it is not known what {name} does to this value; write the image out")
+        return value
 
     def _own_function(self, name: str) -> Closure | None:
         """MATLAB finds a function wherever it stands in the file."""

@@ -20,10 +20,16 @@ class Form:
     """A real-linear function of the symbols, with exact coefficients.
 
     Where it stands for a vector of MATLAB, `is_column` says how that lies, if the text tells.
+    Where it stands for a matrix, `is_transposed` says that its indices have changed places.
     """
 
-    def __init__(self, coefficients: dict[Part, Term], is_column: bool | None = None) -> None:
-        self.is_column = is_column
+    def __init__(
+        self,
+        coefficients: dict[Part, Term],
+        is_column: bool | None = None,
+        is_transposed: bool = False,
+    ) -> None:
+        self.is_column, self.is_transposed = is_column, is_transposed
         self.coefficients = {part: term for part, term in coefficients.items() if term}
 
     @property
@@ -72,11 +78,12 @@ class Form:
     def __complex__(self) -> NoReturn:
         raise NotLinearError(f"a size, an index or a test that depends on {self.names[0]}", self)
 
-    def conjugate(self) -> "Form":
-        return Form({p: term.conjugate() for p, term in self.coefficients.items()}, self.is_column)
+    def conjugate(self) -> Any:
+        return self._like({part: term.conjugate() for part, term in self.coefficients.items()})
 
     def transposed(self) -> "Form":
-        return Form(self.coefficients, None if self.is_column is None else not self.is_column)
+        is_column = None if self.is_column is None else not self.is_column
+        return Form(self.coefficients, is_column, not self.is_transposed)
 
     def at(self, name: str, value: Term) -> Term:
         """What this symbol adds when it has this value."""
@@ -87,7 +94,7 @@ class Form:
         return real * value
 
     def _like(self, coefficients: dict[Part, Term]) -> "Form | Term":
-        form = Form(coefficients, self.is_column)
+        form = Form(coefficients, self.is_column, self.is_transposed)
         return form if form.names else form.coefficients.get(None, ZERO)
 
 

@@ -124,6 +124,9 @@ class Symbols:
 
     def entries(self, stream: Form, items: list[Item]) -> Value:
         """A colon or a stride leaves an array, of which one block is kept."""
+        if stream.is_transposed and len(items) > 1:
+            found = self.entries(stream.transposed(), items[::-1])
+            return found if not np.ndim(found) else (np.atleast_2d(found) if self.is_matlab else found).T
         axes, way = [], list[Any]()
         for item in items:
             if item is ALL:
@@ -142,15 +145,16 @@ class Symbols:
             return Form(stream.coefficients, len(items) == 1 or stream.is_column)
         is_array = any(not isinstance(step, tuple) for step in way)
         mark = "".join(self._mark(name, way) for name in stream.names)
-        found = [self._renamed(stream, mark, place, is_array) for place in product(*axes)]
-        if len(found) == 1:
-            return found[0]
+        entries = [self._renamed(stream, mark, place, is_array) for place in product(*axes)]
+        if len(entries) == 1:
+            return entries[0]
         shape = [len(axis) for axis in axes if len(axis) > 1]
         if self.is_matlab and len(shape) == 1:
             self.has_guessed_rows |= len(items) == 1 and stream.is_column is None
-            is_column = stream.is_column if len(items) == 1 else np.size(axes[0]) > 1 and way[0] != ":"
+            is_column = stream.is_transposed if stream.is_column is None else stream.is_column
+            is_column = is_column if len(items) == 1 else len(axes[0]) > 1 and way[0] != ":"
             shape += [1] if is_column else []
-        return np.array(found, dtype=object).reshape(shape)
+        return np.array(entries, dtype=object).reshape(shape)
 
     def _mark(self, name: str, way: list[Any]) -> str:
         """Entries that other counters choose are other symbols. Other ways could overlap."""

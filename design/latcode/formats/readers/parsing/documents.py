@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from latcode.formats.readers.parsing.latex_macros import expanded
 from latcode.formats.readers.parsing.tokens import Token
@@ -189,6 +190,7 @@ def _pieces(text: str, line: int, is_bare: bool) -> Iterator[tuple[str | Formula
         elif depth <= 0 and word in _ENDS:
             following = [t.text for t in tokens[k + 1 : k + 9] if t.text not in ("&", "\n", *_ENDS)]
             goes_on = (following and following[0] in _JOINS) or (own and own[-1].text in _JOINS)
+            goes_on = goes_on or (following[:1] == [r"\begin"] and _is_factor(own, tokens[k + 1 : k + 400]))
             if word == "," and _is_list(own, tokens[k + 1 : k + 200]):
                 own.append(token)
             elif word in ",;" or not goes_on:
@@ -200,6 +202,12 @@ def _pieces(text: str, line: int, is_bare: bool) -> Iterator[tuple[str | Formula
         yield piece[0].text if piece[0].kind == "prose" else piece, piece[0].line
 
 
+def _is_factor(before: Formula, ahead: Formula) -> bool:
+    """Whether a matrix after a gap goes on an equation, and does not start one."""
+    rest = takewhile(lambda token: token.text not in (",", r"\quad", r"\qquad"), ahead[1:])
+    return "=" in (token.text for token in before) and all(token.text != "=" for token in rest)
+
+
 def _is_list(before: Formula, ahead: Formula) -> bool:
     r"""Whether a comma is one of `a, b \in Z` or of `k = 1, 2`."""
     own, following = {token.text for token in before}, []
@@ -208,7 +216,8 @@ def _is_list(before: Formula, ahead: Formula) -> bool:
             break
         following += [token.text] if token.text != "\n" else []
     if not own & RELATIONS:
-        return bool(own and following) and r"\begin" not in own and "=" not in following
+        are_symbols = re.fullmatch("[a-ho-z]{2}", "".join([t.text for t in before[:1]] + following[:1]))
+        return bool(own and following and r"\begin" not in own and ("=" not in following or are_symbols))
     is_item = all(text.isdigit() or text == r"\dots" for text in following)
     is_last = before[-1].text == r"\dots" and not RELATIONS.intersection(following)
     return "=" in own and bool(following) and (is_item or is_last)

@@ -132,6 +132,13 @@ class ScriptParser(Parser):
             return Node("range", left.line, "", (left.parts[0], left.parts[2], right))
         return Node("range", left.line, "open", (left, Node("number", left.line, "1"), right))
 
+    def signs(self) -> bool:
+        sign, after = self.next.text, self.ahead()
+        is_doubled = sign in ("+", "-") and after.text == sign and not after.spaced
+        if is_doubled and self.is_certain and self.ahead(2).kind == "name":
+            self.fail(f"{sign * 2} changes a variable in Octave, but not in MATLAB")
+        return super().signs()
+
     def power(self) -> Node:
         """MATLAB takes powers and transposes from the left; all others nest powers to the right."""
         value = self._indexed()

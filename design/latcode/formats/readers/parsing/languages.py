@@ -143,7 +143,7 @@ def _language(text: str, suffix: str) -> str:
     plain = _COMMENT.sub("", _DOCSTRING.sub("", text))
     if suffix == ".py":
         return "python"
-    if suffix == ".m" and not re.search(r"= *\[\s*\[\s*\[[^;]*+;?\s*\Z|\\\[|\w_\]|\{\s*\{|\b(Sqrt|Conjugate|Exp)\[", plain):
+    if suffix == ".m" and not re.search(r":=|\bnp\.array\(|\bimport sympy|= *\[\s*\[\s*\[[^;]*+;?\s*\Z|\\\[|\w_\]|\{\s*\{|\b(Sqrt|Conjugate|Exp)\[", plain):
         return "matlab"
     return next((name for name, marks in _MARKS if re.search(marks, plain, re.M)), "plain")
 

@@ -32,6 +32,9 @@ EXAMPLE = re.compile(
 )
 CONSTANTS = {"i", "j", "e", "pi"}
 _PATTERN = re.compile(r"(.+)_([ijklmnpqt])")
+_COLUMN = r"(?:[(\[]|\\begin\{\w+\})(?:[a-z]_\{?\d+\}?(?:,|\\\\)?)+(?:[)\]]|\\end\{\w+\})(?:\^.*)?"
+_ARROW = r"\\(?:to|gets|mapsto|(?:long)?(?:right|left)arrow)"
+_CHANGES = rf"(?!.*\\begin)(?:(.+){_ARROW}(?![a-z]).*|[^|]+\|[^|]+|.*\\(?:gcd|nmid).*)"
 
 
 @dataclass
@@ -58,7 +61,8 @@ def parse_paper(text: str, has_comments: bool) -> Program:
         sentences.append(Sentence(f"% {found[1]}", text.count("\n", 0, found.start()) + 1))
     program = Program("latex", Block([]), sentences, is_paper=True, bold=known.bold)
     statements = [s for equation in equations for s in _statements(equation, known, program)]
-    program.body = Block(statements + _instances(equations, statements, known))
+    statements += _instances(equations, statements, known)
+    program.body = Block(statements + _entries(statements, known))
     return program
 
 
@@ -101,6 +105,14 @@ def _equations(draft: Draft, sentence: Sentence, known: Vocabulary) -> list[_Equ
             is_pattern = heads and _PATTERN.fullmatch(heads[0][0])
             own = own._replace(text=sentence.text) if is_pattern else own
             found.append(_Equation(heads, values, own, is_example or rounds, sides[0]))
+            # In s = [s_1, s_2]^T = U x, the middle side names the entries of the last.
+            if heads and len(values) > 1 and re.fullmatch(_COLUMN, spelled(values[0])):
+                found.append(_Equation([], values[1:], own, is_example, values[0]))
+        elif changed := re.fullmatch(_CHANGES, own.text):
+            # Such a statement is never understood, but its names show whether it matters.
+            arrows = (k for k, token in enumerate(piece) if re.fullmatch(_ARROW, token.text))
+            left = piece[: next(arrows, None)] if changed[1] else piece
+            found.append(_Equation([], [piece], own, False, [*left, piece[0]._replace(text="?")]))
         elif not signs and any(token.text == r"\begin" for token in piece):
             found.append(_Equation([("", [])], sides, own, False, piece))
     return found
@@ -182,7 +194,7 @@ def _statements(equation: _Equation, known: Vocabulary, program: Program) -> lis
         own_parts = [part for part in map(PART.fullmatch, value.names()) if part and part[1] == name]
         if parameters:
             found.append(function_of(name, parameters, value, line, "called"))
-        elif own_parts or name in value.names():
+        elif own_parts or not value.names().isdisjoint({name, _whole(name)}):
             program.relations.append(Relation(Node("name", line, name), value, equation.sentence))
         elif name not in ("i", "j") or value.names() <= CONSTANTS:
             found.append(Assignment(name, value, line))
@@ -200,6 +212,29 @@ def _statements(equation: _Equation, known: Vocabulary, program: Program) -> lis
     return found
 
 
+def _whole(name: str) -> str:
+    return part[1] if (part := PART.fullmatch(name)) else name
+
+
+def _entries(statements: list[Statement], known: Vocabulary) -> list[Statement]:
+    """Where a bold s is computed from others, s_1, s_2, … are its entries."""
+    found: dict[str, Statement] = {}
+    assignments = Block(statements).assignments()
+    vectors = {own.name: own for own in assignments if own.name in known.bold}
+    used = {name for own in assignments for name in own.reads}
+    for user in assignments:
+        for name in sorted(map(_whole, user.reads - known.names)):
+            numbered = re.fullmatch(r"([a-z]+)(\d{1,3})", name)
+            if not numbered or not (vector := vectors.get(numbered[1])):
+                continue
+            is_own = any(read.rstrip("0123456789IQR") in (numbered[1], user.name) for read in vector.reads)
+            if not is_own and (vector.passage[:2] == user.passage[:2] or vector.reads & known.matrices):
+                index = Node("number", vector.line, str(int(numbered[2]) + (f"{numbered[1]}0" in used)))
+                entry = Node("call", vector.line, "(", (Node("name", vector.line, vector.name), index))
+                found[name] = Assignment(name, entry, vector.line, None, vector.passage)
+    return [*found.values()]
+
+
 def _instances(
     equations: list[_Equation], statements: list[Statement], known: Vocabulary
 ) -> list[Statement]:
@@ -212,7 +247,7 @@ def _instances(
     waiting = [name for own in Block(statements).assignments(True) for name in sorted(own.reads)]
     seen = set(known.names)
     for used in waiting:
-        name = part[1] if (part := PART.fullmatch(used)) else used
+        name = _whole(used)
         numbered = re.fullmatch(r"(.*?\D)(\d{1,3})", name)
         for letter, equation in patterns.get(numbered[1], []) if numbered and name not in seen else ():
             assert numbered
