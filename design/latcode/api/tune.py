@@ -131,7 +131,8 @@ def tune(
     most = int(MOST_POINTS ** (1 / len(vary)))
     count = whole_number("points", points or DEFAULT_POINTS[goal][len(vary) - 1], 3, most)
     source = Parametric(
-        with_parameters(codeword), Options(None, parse_settings(settings), transpose, None if pick is None else str(pick))
+        with_parameters(codeword),
+        Options(None, parse_settings(settings), transpose, None if pick is None else str(pick)),
     )
 
     def named(point: Iterable[float]) -> dict[str, float]:

@@ -109,7 +109,10 @@ def as_stated(
 ) -> Entry | Code:
     """An entry from a file outside the catalog is not yet verified."""
     options = Options(
-        None if shape is None else parse_shape(shape), parse_settings(settings), transpose, None if pick is None else str(pick),
+        None if shape is None else parse_shape(shape),
+        parse_settings(settings),
+        transpose,
+        None if pick is None else str(pick),
     )
     found: Entry | Code
     if settings:

@@ -8,12 +8,12 @@ import typer
 import latcode
 from latcode.cli import runs
 from latcode.cli.common import (
+    Pick,
     Qam,
     Sets,
     ShapeText,
     Shaping,
     Target,
-    Pick,
     Transpose,
     as_typed,
 )

@@ -7,11 +7,11 @@ import typer
 import latcode
 from latcode.cli.common import (
     AsJson,
+    Pick,
     PlotFile,
     Seed,
     Sets,
     Target,
-    Pick,
     Transpose,
     assignments,
     print_json,

@@ -90,7 +90,7 @@ def _output(encoder: Callable[[Symbols], ArrayLike], given: Symbols) -> NDArray[
         ) from error
     try:
         output = np.array(returned)
-        is_finite = returned is not None and np.isfinite(output.astype(np.complex128)).all()
+        is_finite = bool(np.isfinite(output.astype(np.complex128)).all())
     except (TypeError, ValueError):
         is_finite = False
     if not is_finite:

@@ -208,7 +208,7 @@ def test_numbers_that_are_not_algebraic_or_are_rounded_give_a_numerical_code():
         (r"\begin{bmatrix} s & " + r"\sqrt" * 5000 + r"2 \end{bmatrix}", "nest deeper"),
         (r"n = 2, X = \begin{bmatrix} s & e^{j\pi/2n} t \end{bmatrix}", "could be a/"),
         (r"\def\a{\a\a} \begin{bmatrix} s & \a \end{bmatrix}", "macros expand past"),
-        ("[s1, 9^9^9*s2]", "too large"),
+        ("[s1, 9^(9^9)*s2]", "too large"),
     ],
     ids=lambda value: value[:16],
 )

@@ -10,6 +10,7 @@ import subprocess
 import time
 import tracemalloc
 import warnings
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -18,14 +19,14 @@ import pytest
 import latcode
 from latcode.formats.readers.evaluation.arithmetic import EXACT, FLOATS
 from latcode.formats.readers.evaluation.evaluator import Evaluator
-from latcode.formats.readers.evaluation.variables import Task
+from latcode.formats.readers.evaluation.state import Task
 from latcode.formats.readers.parsing.languages import programs_of
 from latcode.formats.readers.parsing.tree import Node
 
 SCRIPTS = int(os.environ.get("LATCODE_SCRIPTS", 300))
 
-# Each capital letter in braces is replaced by one of its own forms: N a number, M a matrix, V a row,
-# K an index, S a statement. The first forms of each end the recursion.
+# Each capital letter in braces is replaced by one of its own forms: N is a number, M a matrix, V a
+# row, K an index, and S or T a statement.
 MATLAB = {
     "N": "2|3|0.5|1i|2j|a|b|-{N}|+{N}|{N}+{N}|{N} - {N}|{N}*{N}|{N}/{N}|{N}^{K}|{N}^-{K}|({N})|"
     "{K}^{K}^{K}|{N}'|{N}.^{K}|2\\{N}|sqrt({N})|conj({N})|real({N})|abs({N})|f({N})|A({K},{K})|"
@@ -51,12 +52,14 @@ NUMPY = {
     "{M}*{M}|{M} @ {M}|{M}+{M}|{M} - {N}|{N}*{M}|{M}/{N}|{M}**2|({M})|np.diag({V})|({M}).conj()|"
     "{M}*{V}|np.vstack([{V}, {V}])|np.stack([{V}, {V}], axis=1)|A[::-1]|A.copy()|"
     "np.hstack([{V}, {V}]).reshape(2, 2)|np.zeros((2, 2))|np.zeros((2, 2), dtype=complex)",
-    "S": "a = {N}|b = {N}|A = {M}|B = {M}|v = {V}|A[{K},{K}] = {N}|B[:,{K}] = {V}|B = A|a, b = b, a|"
-    "f = lambda x: x*a + {N}|f = lambda x, a=a: x*a|a += {N}|A *= 2|v[{K}] = {N}|B[{K}][0] += {N}|"
-    "\nfor k in range(2): {T}\n|\nif k: {T}\nelse: {T}\n",
+    "S": "a = {N}|b = {N}|A = {M}|B = {M}|v = {V}|A[{K},{K}] = {N}|B[:,{K}] = {V}|B = A|"
+    "a, b = b, a|f = lambda x: x*a + {N}|f = lambda x, a=a: x*a|a += {N}|A *= 2|v[{K}] = {N}|"
+    "B[{K}][0] += {N}|\nfor k in range(2): {T}\n|\nif k: {T}\nelse: {T}\n",
     "T": "a = {N}|A = {M}|B[{K},{K}] = {N}|v = {V}|B = A|b = a",
 }
-MATLAB_START = "a = 2; b = 1+1i; k = 1; v = [1 -2i]; A = [1 2; 3i 4]; B = [0 1; 2 -1]; f = @(x) b*x;"
+MATLAB_START = (
+    "a = 2; b = 1+1i; k = 1; v = [1 -2i]; A = [1 2; 3i 4]; B = [0 1; 2 -1]; f = @(x) b*x;"
+)
 NUMPY_START = (
     "import numpy as np\na = 2; b = 1+1j; k = 1; v = np.array([1, -2j]); f = lambda x: b*x\n"
     "A = np.array([[1, 2], [3j, 4]]); B = np.array([[0, 1], [2, -1]])"
@@ -149,10 +152,8 @@ def test_mangled_files_are_read_or_refused_within_the_caps(tmp_path, path):
             text = text[:place] + new + text[place + choose.choice([0, 0, 1, 3, 30]) :]
         target.write_text(text, "utf-8")
         start = time.process_time()
-        try:
+        with suppress(latcode.InputError):
             assert np.isfinite(latcode.load(target, pick=choose.choice([None, 1])).basis).all()
-        except latcode.InputError:
-            pass
         assert time.process_time() - start < 60, text
 
 

@@ -49,7 +49,10 @@ def cases(rows):
         ("tex", CODE + r"The antenna hears \[ v = f_1 u_1 + f_2 u_2 + w. \]"),
         ("tex", CODE + r"One word is \[ C = \begin{bmatrix} j & -1 \\ 1 & -j \end{bmatrix}. \]"),
         ("tex", CODE + r"For example, $u_1 = 1+j$ and $u_2 = 3$ give energy 22."),
-        ("tex", CODE + r"Then $C^H C = (|u_1|^2+|u_2|^2) I_2$ and $\int_0^\infty f \, dx < [0,1)$."),
+        (
+            "tex",
+            CODE + r"Then $C^H C = (|u_1|^2+|u_2|^2) I_2$ and $\int_0^\infty f \, dx < [0,1)$.",
+        ),
         ("tex", CODE + r"Here $E[|u_k|^2] = 1$ and $u_k \sim \mathcal{CN}(0,1)$ for $i = 1, 2$."),
         ("tex", CODE + r"\[ G = \begin{bmatrix} h_1 & h_2 \\ h_2^* & -h_1^* \end{bmatrix} \]"),
         ("tex", CODE + r"\[ Y = H C + W, \quad \hat{C} = \arg\min_C \| Y - HC \| \]"),
@@ -57,13 +60,19 @@ def cases(rows):
         ("tex", CODE + r"where $u_1, u_2 \in \mathcal{A}$, a QAM or PSK constellation."),
         ("tex", CODE + "Unlike HEX symbols, these are QAM symbols, with four real symbols in all."),
         ("tex", rf"\[ C_{{3/4}}^{{(2)}} = \sqrt{{\frac{{E_s}}{{2}}}} {TEX} \]"),
-        ("tex", r"\[ S = \begin{bmatrix} s_{11} & \dots \\ \vdots & s_{nT} \end{bmatrix} \]" + CODE),
+        (
+            "tex",
+            r"\[ S = \begin{bmatrix} s_{11} & \dots \\ \vdots & s_{nT} \end{bmatrix} \]" + CODE,
+        ),
         ("rst", f"Code\n----\n\nSee :math:`n = 2`.\n\n.. math::\n   :label: a\n\n   C = {TEX}\n"),
         ("md", "# 50% of $5\n\n$$\nC = " + TEX.replace("\\\\", "\\\\\\\\") + "\n$$\n"),
         ("md", f"Run:\n```sh\nmake all\n```\n```matlab\nC = {M};\n```\n$$ C = {TEX} $$"),
         ("m", f"dB = 0:2:30; ber = nan(size(dB));\nC = {M};\nsemilogy(dB, ber, 'r-'); grid on"),
         ("m", f"classdef A\nmethods (Static)\nfunction C = f(u)\nC = {M_INDEXED};\nend\nend\nend"),
-        ("m", f"function C = f(u, n)\nswitch n\ncase 2\nC = {M_INDEXED};\notherwise\nerror('n');\nend"),
+        (
+            "m",
+            f"function C = f(u, n)\nswitch n\ncase 2\nC = {M_INDEXED};\notherwise\nerror('n');\nend",
+        ),
         ("m", f"link.tx.block = {M};"),
         ("m", f"fprintf('100%% [done\\n'); C = {M}; x = a{{1}}(2).b; y = @sin;"),
         ("m", "C = [ u1  -u2*\n      u2   u1* ]"),
@@ -74,32 +83,53 @@ def cases(rows):
         ("py", f"C: 'NDArray' = {PY}"),
         ("py", f"u1, u2 = pair\nC = {PY}"),
         ("py", f"print 'old'\n%matplotlib inline\nC = {PY}"),
-        ("py", f"class A:\n  def f(self, u):\n    if len(u) != 2:\n      raise E\n    return {PY_INDEXED}"),
+        (
+            "py",
+            f"class A:\n  def f(self, u):\n    if len(u) != 2:\n      raise E\n    return {PY_INDEXED}",
+        ),
         ("py", f"def f(u, t=0):\n    return {PY_INDEXED} * np.exp(1j * t)\nprint(f([1, 1j]))"),
         ("py", f"C = {PY}\nD = C.copy()\nD[0, 0] = 5"),
         # Simulations.
-        ("m", f"for n = 1:1e6\nu = qammod(randi([0 15], 2, 1), 16)/sqrt(10);\nC = {M_INDEXED};\n"
-              "H = randn(2) + 1i*randn(2); Y = H*C + randn(2);\nend"),
+        (
+            "m",
+            f"for n = 1:1e6\nu = qammod(randi([0 15], 2, 1), 16)/sqrt(10);\nC = {M_INDEXED};\n"
+            "H = randn(2) + 1i*randn(2); Y = H*C + randn(2);\nend",
+        ),
         ("m", f"b = rand(4, 1) > 0.5; u = (2*b(1:2) - 1) + 1i*(2*b(3:4) - 1);\nC = {M_INDEXED};"),
-        ("m", f"P = [1+1i, 1-1i, -1+1i, -1-1i];\nu = P(randi(4, 1, 2));\nC = {M_INDEXED};\n"
-              "for a = 1:4, for b = 1:4\nT = [P(a), -P(b)'; P(b), P(a)'];\nend, end"),
+        (
+            "m",
+            f"P = [1+1i, 1-1i, -1+1i, -1-1i];\nu = P(randi(4, 1, 2));\nC = {M_INDEXED};\n"
+            "for a = 1:4, for b = 1:4\nT = [P(a), -P(b)'; P(b), P(a)'];\nend, end",
+        ),
         ("m", f"u = qammod(d, M); u = u/sqrt(mean(abs(u).^2));\nC = {M_INDEXED};"),
-        ("py", f"for t in range(10**6):\n  u = rng.choice([-1, 1], 2) + 1j*rng.choice([-1, 1], 2)\n"
-               f"  C = {PY_INDEXED}\n  Y = H @ C"),
+        (
+            "py",
+            f"for t in range(10**6):\n  u = rng.choice([-1, 1], 2) + 1j*rng.choice([-1, 1], 2)\n"
+            f"  C = {PY_INDEXED}\n  Y = H @ C",
+        ),
         # Streams.
         ("m", "F(:, 2*m-1:2*m) = [u(2*m-1), -u(2*m)'; u(2*m), u(2*m-1)'];"),
-        ("m", "function F = f(u)\nF = zeros(2, numel(u));\nF(1, 1:2:end) = u(1:2:end);\n"
-              "F(2, 1:2:end) = u(2:2:end);\nF(1, 2:2:end) = -conj(u(2:2:end));\n"
-              "F(2, 2:2:end) = conj(u(1:2:end));"),
-        ("m", "N = 10; F = zeros(2, N);\nfor k = 1:2:N\nF(:, k) = [u(k); u(k+1)];\n"
-              "F(:, k+1) = [-u(k+1)'; u(k)'];\nend"),
+        (
+            "m",
+            "function F = f(u)\nF = zeros(2, numel(u));\nF(1, 1:2:end) = u(1:2:end);\n"
+            "F(2, 1:2:end) = u(2:2:end);\nF(1, 2:2:end) = -conj(u(2:2:end));\n"
+            "F(2, 2:2:end) = conj(u(1:2:end));",
+        ),
+        (
+            "m",
+            "N = 10; F = zeros(2, N);\nfor k = 1:2:N\nF(:, k) = [u(k); u(k+1)];\n"
+            "F(:, k+1) = [-u(k+1)'; u(k)'];\nend",
+        ),
         ("m", "F = [];\nfor k = 1:n\nF = [F, [u(1,k), -u(2,k)'; u(2,k), u(1,k)']];\nend"),
         ("m", "F = [U(1,:), -conj(U(2,:)); U(2,:), conj(U(1,:))];"),
-        ("py", "def f(u):\n  a, b = u[0::2], u[1::2]\n  F = np.empty((len(a), 2, 2), complex)\n"
-               "  F[:, 0, 0], F[:, 1, 0] = a, b\n  F[:, 0, 1] = -b.conj()\n  F[:, 1, 1] = a.conj()\n"
-               "  return F"),
+        (
+            "py",
+            "def f(u):\n  a, b = u[0::2], u[1::2]\n  F = np.empty((len(a), 2, 2), complex)\n"
+            "  F[:, 0, 0], F[:, 1, 0] = a, b\n  F[:, 0, 1] = -b.conj()\n  F[:, 1, 1] = a.conj()\n"
+            "  return F",
+        ),
     ]
-)  # fmt: skip
+)
 def test_it_is_alamoutis_code(read, suffix, text):
     code = read(suffix, text)
     assert isinstance(code, latcode.ExactCode)
@@ -116,41 +146,80 @@ def test_it_is_alamoutis_code(read, suffix, text):
         ("tex", CODE + r"with $u_i \in \mathbb{Z}[j]$ and $j = e^{2i\pi/3}$.", HEX, HEX),
         ("tex", CODE + "where $u_1$ and $u_2$ are Eisenstein integers.", HEX, HEX),
         ("tex", CODE + r"Here $u_1, u_2 \in \mathbb{C}$ are HEX symbols.", HEX, HEX),
-        ("tex", "All symbols come from a hexagonal constellation.\n\n\\section{A}" + CODE, HEX, HEX),
+        (
+            "tex",
+            "All symbols come from a hexagonal constellation.\n\n\\section{A}" + CODE,
+            HEX,
+            HEX,
+        ),
         ("tex", "The HEX symbols $u_1$ and $u_2$ make\n" + CODE, HEX, HEX),
-        ("tex", CODE + r"$u_k \in \mathcal{S}$, with $\mathcal{S} \subset \mathbb{Z}[\omega]$", HEX, HEX),
+        (
+            "tex",
+            CODE + r"$u_k \in \mathcal{S}$, with $\mathcal{S} \subset \mathbb{Z}[\omega]$",
+            HEX,
+            HEX,
+        ),
         ("tex", CODE + r"$u_k \in \mathcal{O}_K$ for $K = \mathbb{Q}(\sqrt{-3})$", HEX, HEX),
         ("tex", CODE + "where $u_1$ is a QAM symbol and $u_2$ a HEX symbol.", QAM, HEX),
         ("tex", CODE + r"$u_k \in \mathbb{Z}[\omega]$ for $k = 2, 3$", QAM, HEX),
         ("tex", CODE + r"$u_2 \in e^{j\pi/4}\mathbb{Z}[i]$", QAM, TURNED),
-        ("tex", CODE + r"$u_1 \in \mathcal A$, $u_2 \in e^{j\phi}\mathcal A$, $\phi = \pi/4$", QAM, TURNED),
+        (
+            "tex",
+            CODE + r"$u_1 \in \mathcal A$, $u_2 \in e^{j\phi}\mathcal A$, $\phi = \pi/4$",
+            QAM,
+            TURNED,
+        ),
         ("tex", CODE + r"where $u_2$ is from a QAM constellation rotated by $\pi/4$.", QAM, TURNED),
         ("tex", CODE + r"$u_1, u_2 \in \mathbb{Z}[\sqrt{-2}]$", (1, 2**0.5 * 1j), (1, 2**0.5 * 1j)),
-        ("tex", CODE + r"$u_1 \in (1+i)\mathbb{Z}[i]$, $u_2 \in 2\mathbb{Z}$", (1 + 1j, 1j - 1), (2,)),
+        (
+            "tex",
+            CODE + r"$u_1 \in (1+i)\mathbb{Z}[i]$, $u_2 \in 2\mathbb{Z}$",
+            (1 + 1j, 1j - 1),
+            (2,),
+        ),
         ("tex", CODE + r"$u_1 \in j\mathbb{R}$, $u_2 \in \mathbb{C}$", (1j,), QAM),
         ("tex", CODE + r"$u_1, u_2 \in \{\pm 1, \pm 3\}$", PAM, PAM),
         ("tex", CODE + "where $u_1, u_2$ are 4-PAM symbols.", PAM, PAM),
         ("tex", CODE + "where $u_2$ is real.", QAM, PAM),
         ("tex", rf"\mathcal C = \{{ {TEX} : u_1, u_2 \in \mathbb Z[\omega] \}}", HEX, HEX),
         ("tex", TEX + " with HEX symbols", HEX, HEX),
+        ("tex", CODE + "where u1 and u2 are Eisenstein integers.", HEX, HEX),
+        ("tex", CODE + "where u1, u2 ∈ ℤ[ω].", HEX, HEX),
+        ("tex", CODE + "where $u_1, u_2$ are taken from the $A_2$ lattice.", HEX, HEX),
+        ("tex", CODE + r"$u_1, u_2 \in \mathbb{Z} + \omega\mathbb{Z}$", HEX, HEX),
+        ("tex", CODE + r"$u_2 \in \mathbb{Z}[i] e^{i\pi/4}$", QAM, TURNED),
+        ("tex", CODE + "where the symbols are real.", PAM, PAM),
+        ("tex", CODE + r"with $\mathbf{u} = \operatorname{diag}(1, 2)\mathbf{v}$", QAM, (2, 2j)),
+        ("tex", CODE + r"with $u_k = 2 v_k$ for $k = 2$, and $u_1 = v_1$", QAM, (2, 2j)),
+        ("py", f"def f(u):\n  return {PY_INDEXED}\nprint(det(f(hex_symbols(2))))", HEX, HEX),
         ("m", f"C = {M}  % real: u1 u2", PAM, PAM),
         ("m", f"% u1, u2 in Z[w]\nC = {M};", HEX, HEX),
         ("m", f"% u2 in exp(1i*pi/4)*Z[i]\nC = {M};", QAM, TURNED),
         ("m", f"function C = f(u)\n% u holds two HEX symbols.\nC = {M_INDEXED};", HEX, HEX),
         ("m", f"u = pammod(randi(4, 2, 1) - 1, 4);\nC = {M_INDEXED};", PAM, PAM),
-        ("m", f"w = exp(2i*pi/3); u = randi(3, 2, 1) + w*randi(3, 2, 1);\nC = {M_INDEXED};", HEX, HEX),
+        (
+            "m",
+            f"w = exp(2i*pi/3); u = randi(3, 2, 1) + w*randi(3, 2, 1);\nC = {M_INDEXED};",
+            HEX,
+            HEX,
+        ),
         ("m", f"u = qammod(d, 4); u(2) = u(2)*exp(1i*pi/4);\nC = {M_INDEXED};", QAM, TURNED),
         ("m", f"u = qammod(d, 4); u = u .* [1; exp(1i*pi/4)];\nC = {M_INDEXED};", QAM, TURNED),
         ("m", f"u1 = qammod(a, 4); u2 = 2*qammod(b, 4);\nC = {M};", QAM, (2, 2j)),
         ("m", f"function C = f(v)\nu = [1 0; 0 2]*v;\nC = {M_INDEXED};", QAM, (2, 2j)),
         ("m", f"turn = true;\nif turn\nu2 = u2*exp(1i*pi/4);\nend\nC = {M};", QAM, TURNED),
-        ("py", f'def f(u1, u2):\n  """Both symbols are Eisenstein integers."""\n  return {PY}', HEX, HEX),
+        (
+            "py",
+            f'def f(u1, u2):\n  """Both symbols are Eisenstein integers."""\n  return {PY}',
+            HEX,
+            HEX,
+        ),
         ("py", f"def f(u):\n  u[1] *= np.exp(1j*np.pi/4)\n  return {PY_INDEXED}", QAM, TURNED),
         ("py", f"r = 1\nf = lambda v: r*v\nr = 2\nu2 = f(v2)\nC = {PY}", QAM, (2, 2j)),
         ("m", f"r = 1; f = @(v) r*v; r = 2; u2 = r*f(v2);\nC = {M};", QAM, (2, 2j)),
         ("txt", "C = [u1 -u2*; u2 u1*]\nwhere u2 = t*v2 and t = exp(i*pi/4).", QAM, TURNED),
     ]
-)  # fmt: skip
+)
 def test_the_symbols_lie_in_the_sets_that_the_text_names(read, suffix, text, first, second):
     expected = basis_of(alamouti, first, second)
     np.testing.assert_allclose(read(suffix, text).basis, expected, atol=1e-14)
@@ -159,14 +228,22 @@ def test_the_symbols_lie_in_the_sets_that_the_text_names(read, suffix, text, fir
 @cases(
     [
         ("suffix", "text", "cause"),
-        ("tex", CODE + r"$u_1, u_2 \in \mathcal{O}_K$", r"line 2: .*mathcal\{O\}_K.*not understood"),
+        (
+            "tex",
+            CODE + r"$u_1, u_2 \in \mathcal{O}_K$",
+            r"line 2: .*mathcal\{O\}_K.*not understood",
+        ),
         ("tex", CODE + r"$u_k \in \mathbb{Z}[\zeta_8]$", "zeta_8.*not understood"),
         ("tex", CODE + r"$u_k \in \mathbb{Z}[\omega]$, $\omega = e^{j\pi/4}$", "not understood"),
         ("tex", CODE + r"$u_k \in \Lambda$", "Lambda.*not understood"),
         ("tex", CODE + r"$u_k \in e^{j\phi}\mathbb{Z}[i]$", "not understood"),
         ("tex", CODE + "where $u_1, u_2$ are 8-PSK symbols.", "8-PSK.*no lattice"),
         ("tex", CODE + "where $u_1, u_2$ are QAM or HEX symbols.", "QAM or HEX.*Z.i. and|Z.ω. and"),
-        ("tex", CODE + r"$u_1 \in \mathbb{Z}[i]$. Also $u_1 \in \mathbb{Z}[\omega]$.", "puts u1 in"),
+        (
+            "tex",
+            CODE + r"$u_1 \in \mathbb{Z}[i]$. Also $u_1 \in \mathbb{Z}[\omega]$.",
+            "puts u1 in",
+        ),
         ("tex", CODE + r"$u_k \in 2\mathbb{Z}[i]$ for odd $k$.", "which symbols"),
         ("tex", CODE + "where $u_2$ is taken from a rotated constellation.", "rotation"),
         ("tex", CODE + "where $u_1$ is a multiple of $1+i$.", "not understood"),
@@ -181,8 +258,33 @@ def test_the_symbols_lie_in_the_sets_that_the_text_names(read, suffix, text, fir
         ("tex", rf"$C = t {TEX}$ with $t = \int_0^1 f$", r"\\int is not read"),
         ("tex", rf"$A = {TEX}$, $X = \begin{{bmatrix}} A & \foo A \end{{bmatrix}}$", r"\\foo"),
         ("tex", rf"$A = {TEX}$, $X = \mathbf{{U}} A$", "matrix U is not defined"),
-        ("tex", r"$\begin{bmatrix} \mathbf A & \mathbf B \\ \mathbf B & \mathbf A \end{bmatrix}$", "matrix A is not defined"),
-        ("tex", r"$\begin{bmatrix} u & v \\ -v^* u^* \end{bmatrix}$", "row 2 has one entry, and row 1 has two$"),
+        (
+            "tex",
+            r"$\begin{bmatrix} \mathbf A & \mathbf B \\ \mathbf B & \mathbf A \end{bmatrix}$",
+            "matrix A is not defined",
+        ),
+        (
+            "tex",
+            r"$\begin{bmatrix} u & v \\ -v^* u^* \end{bmatrix}$",
+            "row 2 has one entry, and row 1 has two$",
+        ),
+        ("tex", CODE + r"We replace $u_2 \to 2 u_2$.", "bears on"),
+        ("tex", CODE + r"subject to $2 \mid u_1 + u_2$.", "bears on"),
+        ("tex", CODE + "where $u_1 + u_2$ is even.", "condition on u1, u2"),
+        ("tex", CODE + r"where $u_2$ is multiplied by $\sqrt{3}$.", "not understood"),
+        ("tex", CODE + "where $u_{2k} = 2 v_k$.", "definition of u2k"),
+        ("tex", CODE + "where $u_1, u_2 = v_1, 2 v_2$.", "bears on"),
+        ("tex", CODE + r"All is done over $\mathbb{Z}[\omega]$.", "may or may not hold for u1"),
+        (
+            "tex",
+            CODE + r"$u_k \in \mathbb{Z}[\omega]$, for a fifth root of unity.",
+            "not understood",
+        ),
+        ("tex", r"$v = [u_1, u_2]^T$, $W = \begin{bmatrix} u_1 & \dots \end{bmatrix}$", "dots"),
+        ("txt", "C = [u1 -u2*; u2 u1*]\nwhere u1 + u2 = 0", "bears on"),
+        ("txt", "t = 2; C = [t(u1 + u2)^2, u1; u2, u1]", r"write \* after t"),
+        ("m", "C = [[u1 u2], zeros(1, n); zeros(1, n), [u2 u1]];", "--set n="),
+        ("m", "function C = f(u)\nC = [u; conj(u)];", "size of u is not known.*probed"),
         ("m", "C = [u1, u2; u2*u1, u1]", "product of u2 and u1 is not real-linear in the symbols$"),
         ("m", f"C = {M};\nC = spread(C);", "line 2: the function 'spread' is unknown"),
         ("m", f"C = {M};\nC(2, :) = C(2, :) $ 2;", r"line 2: '\$' is out of place"),
@@ -202,9 +304,13 @@ def test_the_symbols_lie_in_the_sets_that_the_text_names(read, suffix, text, fir
         ("py", "C = np.zeros((2, 2))\nC[0, 0] = u1\nC[1, 1] = u2", "dtype=complex"),
         ("py", f"C = np.sqrt(-2) * {PY}", "NaN"),
         ("py", f"import numpy as np\nC = 2^3 * {PY}", r"written \*\*"),
-        ("py", f"def f(u):\n  u = shuffle_bits(u) << 1\n  return {PY_INDEXED}", "line 2.*from_function"),
+        (
+            "py",
+            f"def f(u):\n  u = shuffle_bits(u) << 1\n  return {PY_INDEXED}",
+            "line 2.*from_function",
+        ),
     ]
-)  # fmt: skip
+)
 def test_what_cannot_be_honoured_is_refused_with_its_cause(read, suffix, text, cause):
     with pytest.raises(latcode.InputError, match=cause):
         read(suffix, text)
@@ -216,6 +322,15 @@ def test_the_set_decides_whether_the_algebra_splits():
     over_qam = latcode.load(word + r"$p, q, r, s \in \mathbb{Z}[i]$").minimum
     assert (over_hex.value, over_qam.value) == (0, 1)
     assert over_hex.status == over_qam.status == "proved"
+
+
+def test_an_automorphism_is_applied_to_what_is_made_of_its_constant():
+    word = r"$\begin{pmatrix} y & z \\ i\tau(z) & \tau(y) \end{pmatrix}$, $\tau(t) = -t$, "
+    code = latcode.load(word + r"$y = a + bt$, $z = c + dt$ and $t = \sqrt{3}$")
+    typed = latcode.load("t = sqrt(3); X = [a + b*t, c + d*t; i*(c - d*t), a - b*t]")
+    assert code.construction == typed.construction
+    with pytest.raises(latcode.InputError, match="not known what tau does"):
+        latcode.load(word + r"$y = a + b\sqrt{3}$, $z = c + dt$ and $t = \sqrt{3}$")
 
 
 def test_a_rotated_set_gives_the_published_rotated_code():
@@ -261,7 +376,9 @@ with $t = 2$ and $u_k \in \mathbb{{Z}}[\omega]$.""",
 
 @pytest.mark.parametrize("suffix", SEVERAL)
 def test_several_codes_are_listed_and_one_can_be_picked(read, suffix):
-    with pytest.raises(latcode.InputError, match=r"\(1\) . in line 2 \(2×2\), \(2\) . in line 4 \(2×3"):
+    with pytest.raises(
+        latcode.InputError, match=r"\(1\) . in line 2 \(2×2\), \(2\) . in line 4 \(2×3"
+    ):
         read(suffix, SEVERAL[suffix])
     own = HEX if suffix == "tex" else QAM
     second = basis_of(lambda a, b: 2 * np.array([[a, b, a], [b, a, 0]]), own, own)
@@ -278,7 +395,9 @@ def test_the_commands_pick_and_an_export_names_its_symbols(run, refused, tmp_pat
     outcome = run("export", paper, "--pick", "Q", "-o", tmp_path / "q.m")
     assert "u1, u2 in Z[ω]" in outcome.said
     assert "u1, u2 as a + b*(-0.5+0.866025i)" in (tmp_path / "q.m").read_text()
-    np.testing.assert_allclose(latcode.load(tmp_path / "q.m").basis, latcode.load(paper, pick=2).basis)
+    np.testing.assert_allclose(
+        latcode.load(tmp_path / "q.m").basis, latcode.load(paper, pick=2).basis
+    )
     assert "finished code" in refused("analyze", "golden", "--pick", "1")
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from latcode.formats.readers.notation import parse_number
 from latcode.formats.readers.evaluation.arithmetic import FLOATS, Floats
+from latcode.formats.readers.notation import parse_number
 from latcode.formats.readers.shapes import Numbers, Reading, Shape, check_count
 from latcode.formats.readers.variables import basis_from_variables
 from latcode.runtime.errors import InputError, quoted

@@ -8,7 +8,8 @@ import numpy as np
 from latcode.formats.readers.evaluation.arithmetic import Value
 from latcode.formats.readers.evaluation.arrays import UnfitError
 from latcode.formats.readers.evaluation.evaluator import Evaluator
-from latcode.formats.readers.evaluation.variables import Frame, Place
+from latcode.formats.readers.evaluation.state import Frame, Place
+from latcode.formats.readers.parsing import tree
 from latcode.formats.readers.parsing.tree import RESULT, Assignment, Function, Node, ReadError
 from latcode.formats.readers.shapes import Block, Numbers, from_pairs
 from latcode.runtime.errors import InputError, quoted
@@ -73,63 +74,67 @@ class Listing:
         # Beside a list named basis, or in a paper, other lines need not be understood.
         names = [name for name in names if name.lower() == "basis"] or names
         if self.program.language == "latex":
-            written = {own.name for own in assignments if any(n.kind == "row" for n in own.value.walk())}
+            written = {
+                own.name
+                for own in assignments
+                if any(node.kind == "row" for node in own.value.walk())
+            }
             names = [name for name in names if name in written or re.fullmatch(r"[A-Z]\d+", name)]
         for name in names:
             if name in ("", RESULT) and frame is self.evaluator.top:
-                self._read_unnamed(frame, frame.block.writers[name])
+                for position in frame.block.writers[name]:
+                    if isinstance(statement := statements[position], Assignment):
+                        self._read_unnamed(statement, Place(frame, position))
             elif name in self.lines:
                 self._read_named(name, frame)
 
     def _read_named(self, name: str, frame: Frame) -> None:
-        line = self.lines[name]
-        value = self.evaluator.value(Node("name", line, name), frame.end)
-        writes = [own for own in frame.block.assignments() if own.name == name]
-        is_filled = any(own.target for own in writes)
-        if is_filled and (isinstance(value, list) or np.ndim(value) == 3):
-            if any(page is None or not np.any(page) for page in value[:-1]) and np.any(value[-1]):
-                cause = f"a matrix of {quoted(name)} before this one is missing"
-                raise ReadError(cause, writes[-1].line)
+        value = self.evaluator.value(Node("name", self.lines[name], name), frame.end)
+        if value is None or isinstance(value, str):
+            return
+        positions = frame.block.writers[name]
+        statements = tree.Block([frame.block.statements[position] for position in positions])
+        writes = [own for own in statements.assignments() if own.name == name]
+        targets, line = [own.target for own in writes if own.target], writes[-1].line
         try:
-            if is_filled and isinstance(value, list) and writes[-1].target:
-                pages = (self.evaluator.arrays.numeric(page) for page in value)
-                value = [*map(np.atleast_2d, pages)] if self._has_pages(writes[-1].target, value) else value
-            value = value if isinstance(value, str) else self.evaluator.arrays.numeric(value)
+            if targets and (isinstance(value, list) or np.ndim(value) == 3):
+                pages = [
+                    0 if page is None else self.evaluator.arrays.numeric(page) for page in value
+                ]
+                if pages and np.any(pages[-1]) and not all(map(np.any, pages)):
+                    raise UnfitError(f"a matrix of {quoted(name)} before this one is missing")
+                are_rows = self.program.language == "python" and np.ndim(pages[:1]) < 3
+                value = pages if are_rows else [*map(np.atleast_2d, pages)]
+            value = self.evaluator.arrays.numeric(value)
         except UnfitError as error:
-            raise ReadError(str(error), writes[-1].line) from None
+            raise ReadError(str(error), line) from None
+        # To MATLAB, a list of one matrix is that matrix.
+        if np.ndim(value) == 2 and any(own.text == "(" and own.parts[3:] for own in targets):
+            value = value[None]
         if np.ndim(value) and value.size:
-            is_page = is_filled and any(len(own.target.parts) == 4 and own.target.text == "(" for own in writes if own.target)
-            self.named[name] = value[None] if is_page and value.ndim == 2 else value
+            self.named[name] = value
             self.used |= set() if any(value.flat) else {name}
 
-    def _has_pages(self, target: Node, value: list[Value]) -> bool:
-        return self.program.language != "python" or np.ndim(value[0]) > 1
-
-    def _read_unnamed(self, frame: Frame, positions: list[int]) -> None:
-        """A name alone only shows its value."""
-        for position in positions:
-            own, place, factor = frame.block.statements[position], Place(frame, position), None
-            if not isinstance(own, Assignment):
+    def _read_unnamed(self, own: Assignment, place: Place) -> None:
+        node, factor, is_open = own.value, None, False
+        if node.kind == "*" and node.parts[1].kind == "rows":
+            factor, node = self.evaluator.numeric(node.parts[0], place), node.parts[1]
+        for entries in [row.parts for row in node.parts] if node.kind == "rows" else [(node,)]:
+            # A name alone only shows its value.
+            if len(entries) == 1 and entries[0].kind == "name" and entries[0].text in self.lines:
                 continue
-            node = own.value
-            if node.kind == "*" and node.parts[1].kind == "rows":
-                factor, node = self.evaluator.numeric(node.parts[0], place), node.parts[1]
-            rows = node.parts if node.kind == "rows" else [Node("row", node.line, "", (node,))]
-            is_open = False
-            for row in rows:
-                if len(row.parts) == 1 and row.parts[0].kind == "name" and row.parts[0].text in self.lines:
-                    continue
-                items = [(self.evaluator.numeric(entry, place), entry.line) for entry in row.parts]
-                if is_bare := not any(isinstance(item, np.ndarray) for item, _ in items):
-                    items = [(self.evaluator.arrays.stack(items), items[0][1])]
-                for item, line in items:
-                    if not isinstance(item, np.ndarray) or not item.size:
-                        cause = "a list is empty" if np.ndim(item) else "a number stands beside a list"
-                        raise ReadError(cause, line)
-                    if not is_open or item.ndim > 1:
-                        self.unnamed.append(_Paragraph(line, is_bare))
-                    self.unnamed[-1].rows.append((item if factor is None else factor * item, line))
-                    is_open = item.ndim == 1
+            items = [(self.evaluator.numeric(entry, place), entry.line) for entry in entries]
+            if is_bare := not any(isinstance(item, np.ndarray) for item, _ in items):
+                items = [(self.evaluator.arrays.stack(items), items[0][1])]
+            for item, line in items:
+                if not isinstance(item, np.ndarray):
+                    raise ReadError("a number stands beside a list", line)
+                if not item.size:
+                    raise ReadError("a list is empty", line)
+                if not is_open or item.ndim > 1:
+                    self.unnamed.append(_Paragraph(line, is_bare))
+                self.unnamed[-1].rows.append((item if factor is None else factor * item, line))
+                is_open = item.ndim == 1
 
     def blocks(self) -> list[Block]:
         """A list of matrices, else numbered names in their order, else all as written."""
@@ -158,7 +163,9 @@ class Listing:
             first, second = named["A"], named["B"]
         elif count and not lists and named.keys() == {*numbered[0], *numbered[1]}:
             first, second = (
-                self.evaluator.arrays.stack([(np.atleast_2d(named[n]), self.lines[n]) for n in names])
+                self.evaluator.arrays.stack(
+                    [(np.atleast_2d(named[n]), self.lines[n]) for n in names]
+                )
                 for names in numbered
             )
         else:

@@ -6,7 +6,7 @@ import numpy as np
 
 from latcode.formats.readers.evaluation.arithmetic import FLOATS, Floats, Value
 from latcode.formats.readers.evaluation.evaluator import Evaluator
-from latcode.formats.readers.evaluation.variables import Task
+from latcode.formats.readers.evaluation.state import Task
 from latcode.formats.readers.parsing.scripts import parse_expression
 from latcode.formats.readers.parsing.tree import Block, Program
 from latcode.runtime.errors import InputError, quoted

@@ -23,12 +23,12 @@ from latcode.formats.readers.codewords.codeword import (
     read_codeword,
 )
 from latcode.formats.readers.codewords.picking import NoCodewordError, example_symbols
+from latcode.formats.readers.evaluation.arithmetic import EXACT, FLOATS, Floats
 from latcode.formats.readers.evaluation.evaluator import has_free_names
 from latcode.formats.readers.json_file import read_json_basis
 from latcode.formats.readers.mat import read_mat
 from latcode.formats.readers.matrix import EPSILON, MatrixContent, matrix_content
 from latcode.formats.readers.npz import read_numpy
-from latcode.formats.readers.evaluation.arithmetic import EXACT, FLOATS, Floats
 from latcode.formats.readers.parsing.languages import MAXIMUM_TEXT, is_latex, programs_of
 from latcode.formats.readers.parsing.tree import Program
 from latcode.formats.readers.shapes import WHOLE, Reading, Shape
@@ -89,7 +89,10 @@ def is_typed(source: object) -> TypeGuard[str]:
     """Whether it is the text of a matrix, and not a label or a file's name."""
     is_text = isinstance(source, str) and not os.path.isfile(source)
     return is_text and bool(
-        re.search(r"(?s)\A[^\[{]*+.[^,;&\s]*+.+[\]}]|\A\[.*\]|\A[^=]*+=.*;|\S[^\S\n]*+\n\s*+\S", str(source))
+        re.search(
+            r"(?s)\A[^\[{]*+.[^,;&\s]*+.+[\]}]|\A\[.*\]|\A[^=]*+=.*;|\S[^\S\n]*+\n\s*+\S",
+            str(source),
+        )
     )
 
 

@@ -8,9 +8,9 @@ from itertools import product
 
 import numpy as np
 
+from latcode.formats.readers.evaluation.arithmetic import FLOATS, Floats, Value
 from latcode.formats.readers.matrix import reading_of
 from latcode.formats.readers.notation import parse_number
-from latcode.formats.readers.evaluation.arithmetic import FLOATS, Floats, Value
 from latcode.formats.readers.shapes import (
     WHOLE,
     Block,

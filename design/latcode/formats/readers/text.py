@@ -9,7 +9,7 @@ import numpy as np
 from latcode.algebra.fields.terms import Term
 from latcode.formats.readers.evaluation.arithmetic import FLOATS, Floats
 from latcode.formats.readers.evaluation.evaluator import Evaluator
-from latcode.formats.readers.evaluation.variables import Task
+from latcode.formats.readers.evaluation.state import Task
 from latcode.formats.readers.listing import Listing
 from latcode.formats.readers.matrix import reading_of
 from latcode.formats.readers.parsing.tree import Program
@@ -37,7 +37,9 @@ def read_text_basis(
     check_settings(settings, evaluator)
     growth, marked = 1.0, MARKED.search(text[:2000])
     if marked and marked[1] == "generator" and (blocks := listing.blocks()):
-        rows = evaluator.arrays.stack([(row, 0) for block in blocks for row in np.atleast_2d(block.numbers)])
+        rows = evaluator.arrays.stack(
+            [(row, 0) for block in blocks for row in np.atleast_2d(block.numbers)]
+        )
         reading = Reading(from_generator(rows, parse_shape(marked[2])))
     elif marked:
         arrays = {k: np.atleast_2d(v) for k, v in listing.named.items()}

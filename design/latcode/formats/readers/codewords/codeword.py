@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 
 from latcode.algebra.fields.terms import ZERO, Term
 from latcode.codes.code import Code
-from latcode.formats.readers.codewords.candidates import Outcome, evaluated, listed
-from latcode.formats.readers.codewords.conditions import Conditions
+from latcode.formats.readers.codewords.conditions import checked_sets
+from latcode.formats.readers.codewords.context import Context
+from latcode.formats.readers.codewords.outcomes import Outcome, evaluated, listed
 from latcode.formats.readers.codewords.picking import picked
 from latcode.formats.readers.codewords.sets import PAM, QAM, SymbolSet
-from latcode.formats.readers.codewords.statements import declared_near
 from latcode.formats.readers.evaluation.arithmetic import EXACT
 from latcode.formats.readers.evaluation.forms import Form
 from latcode.formats.readers.evaluation.symbols import is_zero
@@ -118,10 +118,10 @@ def read_codeword(
     outcome, remarks = picked(programs, settings, pick)
     if len(outcome.symbols) > MAXIMUM_RANK:
         raise InputError(f"it has more than the limit of {MAXIMUM_RANK} symbols")
-    conditions = Conditions(outcome, sorted(outcome.symbols, key=_natural_order))
+    context = Context(outcome, sorted(outcome.symbols, key=_natural_order))
+    symbols, terms = _basis(context, checked_sets(context))
     check_settings(settings, outcome.evaluator)
-    symbols, terms = _basis(outcome, conditions)
-    remarks += [*outcome.evaluator.remarks, *conditions.remarks, *_on_reading(outcome, terms)]
+    remarks += [*outcome.evaluator.remarks, *context.remarks, *_on_reading(outcome)]
     decimals, uncertainty = outcome.evaluator.decimals, 0.0
     if not are_exact(decimals):
         growth = np.abs(terms.astype(np.complex128)).max() / max(map(float, decimals))
@@ -149,17 +149,20 @@ def parse_settings(settings: Settings | None) -> dict[str, Term]:
     return found
 
 
-def _basis(outcome: Outcome, conditions: Conditions) -> tuple[dict[str, SymbolSet], NDArray[Any]]:
+def _basis(
+    context: Context, stated: dict[str, SymbolSet | None]
+) -> tuple[dict[str, SymbolSet], NDArray[Any]]:
     """Symbols of which the text says nothing are complex, unless they must be real."""
-    stated, line = conditions.sets, outcome.candidate.line
-    symbols = {name: own or QAM for name, own in stated.items()}
+    outcome, symbols = context.outcome, {name: own or QAM for name, own in stated.items()}
     terms = _matrices(outcome, symbols)
     is_dependent = _are_dependent(terms)
     if is_dependent or (not any(stated.values()) and _come_in_pairs(terms)):
-        # Words about QAM at large fit real symbols that stand in pairs.
-        real = {name: own if own and name in conditions.named else PAM for name, own in stated.items()}
-        if not _are_dependent(real_terms := _matrices(outcome, real)):
-            conditions.remarks.append(
+        # Words about QAM at large fit real symbols that stand in pairs; a symbol's own set stays.
+        kept = {name for name in symbols if any(claim.covers(name) for claim in context.claims)}
+        kept |= {name for name in symbols if context.origins[name].generators}
+        real = {n: own if n in kept or not own.equals(QAM) else PAM for n, own in symbols.items()}
+        if real != symbols and not _are_dependent(real_terms := _matrices(outcome, real)):
+            context.remarks.append(
                 "with real symbols, as they stand like the parts of x1 + i·x2; "
                 "the comment 'complex symbols' keeps them complex"
             )
@@ -169,30 +172,38 @@ def _basis(outcome: Outcome, conditions: Conditions) -> tuple[dict[str, SymbolSe
             f"different values of the symbols {listed([*symbols])} give the same matrix, or "
             "matrices as close as one likes, so it is no lattice; a star or a bar over a symbol is "
             "read as its complex conjugate",
-            line,
+            outcome.candidate.line,
         )
     return symbols, terms
 
 
-def _on_reading(outcome: Outcome, terms: NDArray[Any]) -> list[str]:
+def _on_reading(outcome: Outcome) -> list[str]:
     """Remarks on what was left out. A factor without a value must scale all of the codeword."""
     evaluator, task, remarks = outcome.evaluator, outcome.evaluator.task, []
-    if factors := list(evaluator.energy_factors.values()):
-        declared = declared_near(outcome.candidate)
-        other = evaluated(outcome.candidate, task.settings, declared, task.examples, energy=2)
-        sizes = [
-            np.array([complex(entry.at(name, own.evaluator.symbols.origins[name].scale)) for entry in own.matrix.flat if isinstance(entry, Form) for name in entry.names])
-            for own in (outcome, other)
-            if own.matrix is not None
-        ]
-        if len(sizes) < 2 or sizes[0].shape != sizes[1].shape or not np.allclose(*(own / np.linalg.norm(own) for own in sizes)):
-            raise factors[0]
-        remarks.append(f"without the factor for its energy, which has no value (line {factors[0].line})")
+    if errors := list(evaluator.energy_factors.values()):
+        other = evaluated(outcome.candidate, task.settings, task.examples, energy=2)
+        first, second = _direction(outcome), _direction(other)
+        if len(first) != len(second) or not np.allclose(first, second):
+            raise errors[0]
+        remarks.append(
+            f"without the factor for its energy in line {errors[0].line}, which has no value"
+        )
     if evaluator.symbols.is_one_block or evaluator.symbols.is_array(outcome.matrix):
         remarks.append("as one block of a stream")
     if examples := sorted(task.examples & evaluator.symbols.origins.keys()):
         remarks.append(f"with the values of {listed(examples)} as a mere example")
     return remarks
+
+
+def _direction(outcome: Outcome) -> NDArray[Any]:
+    origins = outcome.evaluator.symbols.origins
+    factors = [
+        complex(term * origins[part[0]].scale)
+        for form in (outcome.forms if outcome.symbols else [])
+        for part, term in form.coefficients.items()
+        if part
+    ]
+    return np.asarray(factors / np.linalg.norm(factors))
 
 
 def _matrices(outcome: Outcome, symbols: dict[str, SymbolSet]) -> NDArray[Any]:

@@ -13,7 +13,6 @@ from latcode.formats.readers.evaluation.symbols import (
     is_zero,
     same,
 )
-from latcode.formats.readers.parsing.tree import plain_name
 
 
 @dataclass(frozen=True)
@@ -28,6 +27,9 @@ class SymbolSet:
     def is_real(self) -> bool:
         return all(generator.ball.imag.contains(0) for generator in self.generators)
 
+    def equals(self, other: "SymbolSet") -> bool:
+        return same(self.generators, other.generators)
+
     def times(self, factor: Term, spelled: str) -> "SymbolSet":
         return SymbolSet(tuple(factor * own for own in self.generators), f"{spelled}·{self.name}")
 
@@ -39,10 +41,14 @@ _BLACKBOARD = re.compile(
     r"\\(?:math(?:bb|bf|ds|bbm)|Bbb|bf)\s*(?:\{\s*([ZRCQ])\s*\}|([ZRCQ]))|\\([ZRCQ])\3?\b"
 )
 _WORDS = {"Integers": "Z", "Reals": "R", "Complexes": "C", "ℤ": "Z", "ℝ": "R", "ℂ": "C", "ℚ": "Q"}
+_BY_WORD = {"Z": PAM, "R": REAL, "C": COMPLEX, "QAM": QAM, "QPSK": QAM, "HEX": HEX, "PAM": PAM}
+_BY_WORD |= {"BPSK": PAM}
+_FACTOR_BEHIND = re.compile(r"(Z(?:\[[^\]]*\])?) ?(/|\\cdot|\*|(?=e\^|\\))([^+\]]+(?:\{.*\})?)")
 _POWER = r"(?:\^(?:\{[^{}]*\}|\w|\\[a-z]+))?"
 _SET = re.compile(
     r"(?P<factor>.*?)(?:\\cdot|\*|·)? ?(?:"
-    r"(?P<ring>[ZQ]) ?[\[(](?P<root>.*)[\])]|(?P<line>[ZRC])|\(?(?:\d+|M)?-?(?P<word>QAM|HEX|PAM|QPSK|BPSK)\)?"
+    r"(?P<ring>[ZQ]) ?[\[(](?P<root>.*)[\])]|(?P<line>[ZRC])"
+    r"|\(?(?:\d+|M)?-?(?P<word>QAM|HEX|PAM|QPSK|BPSK)\)?"
     r"|O_\{?(?P<field>.*?)\}?|(?P<name>[A-Z]|\\Lambda|\\Omega)(?P<index>_\{.*\}|_\w)?"
     rf"){_POWER}"
 )
@@ -51,7 +57,7 @@ _SET = re.compile(
 def set_named(
     text: str, number: Callable[[str], Term | None], named: Callable[[str], SymbolSet | None]
 ) -> SymbolSet | None:
-    """None if it is not understood. `number` evaluates a formula, and `named` finds a set's name."""
+    """None if it is not understood. `number` evaluates a formula, and `named` a set's name."""
     text = _BLACKBOARD.sub(lambda match: match[1] or match[2] or match[3], text[:400])
     text = re.sub(r"\\(?:math[a-z]+|operatorname)\s*(?:\{([^{}]*)\}|(\w))", r"\1\2", text)
     text = re.sub("|".join(_WORDS), lambda match: _WORDS[match[0]], text).strip(" .,")
@@ -60,7 +66,7 @@ def set_named(
         return _listed_set(listed[1])
     if pair := re.fullmatch(r"Z ?(?:\+|\\oplus) ?(?:Z ?(.+)|(.+?) ?Z)", text):
         text = f"Z[{pair[1] or pair[2]}]"
-    if behind := re.fullmatch(r"(Z(?:\[[^\]]*\])?) ?(/|\\cdot|\*|(?=e\^|\\))([^+\]]+(?:\{.*\})?)", text):
+    if behind := _FACTOR_BEHIND.fullmatch(text):
         text = f"(1/({behind[3]})){behind[1]}" if behind[2] == "/" else f"({behind[3]}){behind[1]}"
     text = re.sub(r"A_\{?2\}?$", "HEX", text)
     if not (match := _SET.fullmatch(text)):
@@ -78,6 +84,7 @@ def set_named(
     if not found or not (spelled := match["factor"].strip()):
         return found
     factor = number(spelled)
+    spelled = f"({spelled})" if "frac" in spelled else spelled
     return None if factor is None or is_zero(factor) else found.times(factor, readable(spelled))
 
 
@@ -92,30 +99,28 @@ def described(generators: Generators) -> SymbolSet:
 def readable(formula: str) -> str:
     for command, sign in (("sqrt", "√"), ("pi", "π"), ("omega", "ω"), ("theta", "θ"), ("phi", "φ")):
         formula = formula.replace(f"\\{command}", sign)
-    formula = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"((\1)/(\2))", re.sub(r"√\{([^{}]*)\}", r"√\1", formula))
-    return re.sub(r"\((\w+)\)", r"\1", re.sub(r"[\\ ]", "", formula).replace("{", "(").replace("}", ")"))
-
-
-_BY_WORD = {"Z": PAM, "R": REAL, "C": COMPLEX, "QAM": QAM, "QPSK": QAM, "HEX": HEX, "PAM": PAM}
-_BY_WORD |= {"BPSK": PAM}
+    formula = re.sub(r"√\{([^{}]*)\}", r"√\1", formula)
+    formula = re.sub(r"\\frac\{([^{}]*)\}\{([^{}]*)\}", r"(\1)/(\2)", formula)
+    formula = re.sub(r"[\\ ]", "", formula).replace("{", "(").replace("}", ")")
+    return re.sub(r"\((\w+)\)", r"\1", formula)
 
 
 def _quadratic(root: str, is_field: bool, number: Callable[[str], Term | None]) -> SymbolSet | None:
     """Z[x] has the basis 1, x if x is a quadratic integer. Of a field, its integers are taken."""
-    value, name = number(root), plain_name(root)
-    if value is None:
-        known = {"omega": HEX, "w": HEX, "zeta3": HEX, "zeta6": HEX, "rho": HEX, "zeta4": QAM}
-        return replace(known[name], is_loose=is_field) if name in known else None
+    if (value := number(root)) is None:
+        return None
     trace, norm = value + value.conjugate(), value * value.conjugate()
-    if value.ball.imag.contains(0) or not all(is_zero(x - round(complex(x).real)) for x in (trace, norm)):
+    is_integral = all(is_zero(own - round(complex(own).real)) for own in (trace, norm))
+    if value.ball.imag.contains(0) or not is_integral:
         return None
     if is_field:
         radicand = round(complex(trace * trace - norm * 4).real)
         for factor in range(2, 1000):
             while radicand % factor**2 == 0:
                 radicand //= factor**2
-        value = Term.of(radicand).sqrt()
-        value, root = ((value + 1) / 2, f"(1+√{radicand})/2") if radicand % 4 == 1 else (value, f"√{radicand}")
+        value, root = Term.of(radicand).sqrt(), f"√{radicand}"
+        if radicand % 4 == 1:
+            value, root = (value + 1) / 2, f"(1+{root})/2"
     for own in (QAM, HEX):
         if same(own.generators, (ONE, value)):
             return replace(own, is_loose=is_field)

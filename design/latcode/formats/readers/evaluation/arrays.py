@@ -7,10 +7,12 @@ axis is a row.
 from collections.abc import Callable
 from dataclasses import dataclass
 from math import floor, prod
+from numbers import Number
 from typing import Any, TypeAlias
 
 import numpy as np
 
+from latcode.algebra.fields.terms import Term
 from latcode.formats.readers.evaluation.arithmetic import Floats, Value, real, whole
 from latcode.formats.readers.evaluation.forms import Form
 from latcode.formats.readers.parsing.tree import MAXIMUM_NESTING, ReadError
@@ -75,7 +77,7 @@ class Arrays:
             value = value.values()
         if isinstance(value, list):
             return self.stack([(self.numeric(item), 0) for item in value])
-        if value is None or isinstance(value, str | tuple) or callable(value):
+        if not isinstance(value, np.ndarray | Term | Form | Number):
             raise UnfitError("something that is no number stands where a number must")
         return value
 
@@ -114,7 +116,7 @@ class Arrays:
                 return np.block(blocks) if rows else self.filled((0, 0), self.zero)
         except ValueError:
             if len(sizes) == 1 and len({len(row) for row in rows}) == 1:
-                zeros = self.filled(*sizes, self.zero)
+                zeros = self.filled(sizes.pop(), self.zero)
                 self.count(zeros.size * sum(map(len, rows)))
                 return np.block([[b if np.ndim(b) else zeros for b in row] for row in rows])
         raise UnfitError("ragged: the blocks of this matrix do not fit together")
@@ -177,8 +179,14 @@ class Arrays:
         own = _matlab_axes(array, len(items))
         if len(items) > 1:
             return single(_our_axes(self._copied(own[self._grid(own.shape, items)])))
-        found = self._copied(own.ravel("F")[np.array(self._places(items[0], bracket))] if items[0] is not ALL else own.ravel("F"))
-        is_vector = own.ndim == 2 and 1 in own.shape and sum(side > 1 for side in np.shape(found)) < 2
+        found = self._copied(
+            own.ravel("F")[np.array(self._places(items[0], bracket))]
+            if items[0] is not ALL
+            else own.ravel("F")
+        )
+        is_vector = (
+            own.ndim == 2 and 1 in own.shape and sum(side > 1 for side in np.shape(found)) < 2
+        )
         if items[0] is ALL or (is_vector and own.shape[1] == 1 and own.size > 1):
             return single(np.reshape(found, (-1, 1)))
         return single(np.ravel(found) if is_vector and own.size > 1 else found)

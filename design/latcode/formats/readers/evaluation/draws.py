@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from latcode.algebra.fields.terms import ONE, PI, Term
+from latcode.algebra.fields.terms import PI, Term
 from latcode.formats.readers.evaluation.arithmetic import Value
-from latcode.formats.readers.evaluation.arrays import Arrays, Item, UnfitError
+from latcode.formats.readers.evaluation.arrays import Arrays, Item, Span, UnfitError
 from latcode.formats.readers.evaluation.forms import Form, NotLinearError, symbols_in
 from latcode.formats.readers.evaluation.symbols import (
     EISENSTEIN,
@@ -25,8 +25,8 @@ LARGEST_TABLE = 1024
 _MODULATORS = [("qam|qpsk", GAUSSIAN), ("pam|bpsk", INTEGERS), ("hex(?!2)", EISENSTEIN)]
 _WHOLE_DRAWS = {"randi", "randint", "integers", "randperm", "unidrnd", "randrange", "binomial"}
 _NOISE = {"randn", "rand", "standard_normal", "normal", "random", "uniform", "gauss", "normrnd"}
-_ROUNDINGS = {"round", "floor", "ceil", "fix", "sign", "mod", "int", "astype", "bi2de", "bit2int"}
-_ROUNDINGS |= {"de2bi", "int2bit", "packbits", "bitxor", "xor", "bin2gray", "logical"}
+ROUNDINGS = {"round", "floor", "ceil", "fix", "sign", "mod", "int", "astype", "bi2de", "bit2int"}
+ROUNDINGS |= {"de2bi", "int2bit", "packbits", "bitxor", "xor", "bin2gray", "logical"}
 _SOURCES = r"modul|mod$|map|symbol|constel|source|^load|read|^input$|^crandn$"
 
 
@@ -34,14 +34,13 @@ def drawn_by(
     word: str, call: Node, values: list[Value], symbols: Symbols, arrays: Arrays, is_own: bool
 ) -> Origin | None:
     """None if the function is no source of symbols. The text's own is known by its name alone."""
-    numbers = [complex(v) for v in values if isinstance(v, Term)]
-    is_column = getattr(values[0], "is_column", None) if values else None
-    origin = Origin(call.line, is_array=symbols.is_array(values), is_column=is_column)
-    # A function of symbols is no source of them, since we do not know what it does.
     names = symbols_in(values)
+    # A function of symbols is no source of them, since we do not know what it does.
     takes_symbols = any(len(symbols.origins[name].generators) == 2 for name in names)
     if takes_symbols or re.search("demod|demap|rot|detect|decod|precod", word):
         return None
+    is_column = getattr(values[0], "is_column", None) if values else None
+    origin = Origin(call.line, is_array=symbols.is_array(values), is_column=is_column)
     for pattern, generators in _MODULATORS:
         if re.search(pattern, word):
             return replace(origin, generators=generators)
@@ -50,51 +49,62 @@ def drawn_by(
     if word == "pskmod":
         return replace(origin, generators=_phases(values))
     if word in ("choice", "randsrc", "datasample", "randsample"):
-        tables = [v for v in values if isinstance(v, list | np.ndarray) and np.size(v) > 1]
-        is_table = tables and (word == "randsrc" or any(tables[0] is v for v in values[:2]))
-        has_size = len(numbers) > (0 if is_table else 1) and set(numbers) != {1}
-        if is_table:
-            return replace(_table(arrays.numeric(tables[0]), call.line), is_array=has_size)
-        return Origin(call.line, INTEGERS if numbers else (), is_array=has_size)
+        return _chosen(word, values, arrays, call.line)
     if word in _WHOLE_DRAWS or word in _NOISE:
-        bounds = {"randi": 1, "unidrnd": 1, "randn": 0, "rand": 0, "standard_normal": 0}.get(word, 2)
-        given = [node for node in call.parts[1:] if node.kind != "keyword"]
-        sizes = [n for n in call.parts[1:] if n.text == "size"] + given[bounds:]
-        is_array = any(node.text != "1" for node in sizes)
-        ones = [node.text == "1" for node in sizes]
-        is_column = ones[1] if ones in ([True, False], [False, True]) else None
-        return Origin(call.line, INTEGERS, ONE, True, word in _NOISE, is_array, "", is_column)
-    if word in _ROUNDINGS:
-        is_real = all(symbols.are_integers(v) or not symbols_in(v) for v in values)
-        is_complex = any(isinstance(v, Form) and not _is_real(v) for v in values)
-        return replace(origin, generators=INTEGERS) if names and is_real and not is_complex else None
-    is_index = bool(values) and all(isinstance(v, Term) for v in values) and not arrays.is_python
-    is_data = all(symbols.origins[n].is_drawn or re.search("bit|^b$|msg|idx", n) for n in names)
-    return origin if re.search(_SOURCES, word) and is_data and not is_index and (names or arrays.is_python or not values or isinstance(values[0], str)) else None
+        return _random(word, call)
+    if word in ROUNDINGS:
+        is_real = all(_is_real(value) for value in values if isinstance(value, Form))
+        return (
+            replace(origin, generators=INTEGERS)
+            if is_real and symbols.are_integers(values)
+            else None
+        )
+    # A mapper or a file gives symbols of which we know nothing.
+    is_entry = not arrays.is_python and values and not names and not isinstance(values[0], str)
+    takes_bits = all(symbols.origins[n].is_drawn or re.search("bit|^b$|msg|idx", n) for n in names)
+    return origin if re.search(_SOURCES, word) and takes_bits and not is_entry else None
 
 
 def drawn_from(name: str, table: Value, items: list[Item], symbols: Symbols, line: int) -> Form:
     """An entry of a constellation, chosen at random or by a loop."""
-    index = items[0]
-    if len(items) > 1 or not isinstance(index, Form) or max(table.shape) != table.size or table.size < 2:
-        moving = [getattr(item, "first", item) for item in items]
-        forms = [own for item in moving for own in np.ravel(item) if isinstance(own, Form)]
-        raise NotLinearError(f"an index of {name} that depends on {forms[0].names[0]}", *forms)
+    moving = (np.ravel(item.first if isinstance(item, Span) else item) for item in items)
+    index = next(own for entries in moving for own in entries if isinstance(own, Form))
+    no_draw = NotLinearError(f"an index of {name} that depends on {index.names[0]}", index)
+    if len(items) > 1 or items[0] is not index or not 1 < table.size == max(table.shape):
+        raise no_draw
     try:
         origin = replace(_table(table, line), is_array=symbols.is_array(index), is_drawn=True)
-    except UnfitError:
-        if symbols.are_integers(index):
-            raise
-        raise NotLinearError(f"an index of {name} that depends on {index.names[0]}", index) from None
+    except UnfitError as error:
+        raise (error if symbols.are_integers(index) else no_draw) from None
     if all(own.startswith("#") for own in index.names):
         return symbols.drawn(origin)
     shift = complex(index.coefficients.get(None, 0)).real
     return symbols.named(f"#{name}({','.join(index.names)}{shift:+g})", origin)
 
 
-def is_discrete(values: list[Value], symbols: Symbols) -> bool:
-    """Whether a comparison or a remainder of these values makes random bits."""
-    return any(isinstance(value, Form) for value in values) and symbols.are_integers(values)
+def _chosen(word: str, values: list[Value], arrays: Arrays, line: int) -> Origin:
+    """From a table, or else from the first whole numbers."""
+    numbers = [complex(value) for value in values if isinstance(value, Term)]
+    given = values[2:] if word == "randsrc" else values[:1]
+    tables = [own for own in given if isinstance(own, list | np.ndarray) and np.size(own) > 1]
+    is_array = len(numbers) > (0 if tables else 1) and set(numbers) != {1}
+    if tables:
+        return replace(_table(arrays.numeric(tables[0]), line), is_array=is_array)
+    if all(isinstance(own, Term) for own in given):
+        return Origin(line, INTEGERS, is_array=is_array)
+    if not isinstance(given[0], Form):
+        raise UnfitError("the constellation that it is chosen from cannot be read")
+    return Origin(line, is_array=is_array)
+
+
+def _random(word: str, call: Node) -> Origin:
+    bounds = {"randi": 1, "unidrnd": 1, "randn": 0, "rand": 0, "standard_normal": 0}.get(word, 2)
+    in_order = [node for node in call.parts[1:] if node.kind != "keyword"]
+    sizes = [node for node in call.parts[1:] if node.text == "size"] + in_order[bounds:]
+    ones = [node.text == "1" for node in sizes]
+    is_column = ones[1] if ones in ([True, False], [False, True]) else None
+    origin = Origin(call.line, INTEGERS, is_noise=word in _NOISE)
+    return replace(origin, is_array=not all(ones), is_column=is_column)
 
 
 def _is_real(form: Form) -> bool:
@@ -113,7 +123,8 @@ def _table(table: Value, line: int) -> Origin:
 def _phases(values: list[Value]) -> tuple[Term, ...]:
     """Of pskmod(data, M, offset), only two and four phases lie in a lattice."""
     order, offset = [*values[1:3], Term.of(0), Term.of(0)][:2]
-    offset = Term.of(0) if isinstance(offset, str) or not np.size(offset) else offset
+    if isinstance(offset, str) or (isinstance(offset, np.ndarray) and not offset.size):
+        offset = Term.of(0)
     if not (isinstance(order, Term) and isinstance(offset, Term)):
         raise UnfitError("the order or the offset of this PSK constellation is not known")
     if complex(order) not in (2, 4):

@@ -90,7 +90,7 @@ class Form:
         real, imaginary = (self.coefficients.get((name, part), ZERO) for part in (0, 1))
         if not value.ball.imag.contains(0):
             other = value.conjugate()
-            return real * ((value + other) / 2) + imaginary * ((value - other) / 2j)
+            return real * ((value + other) / 2) + imaginary * ((value + -other) / 2j)
         return real * value
 
     def _like(self, coefficients: dict[Part, Term]) -> "Form | Term":

@@ -20,6 +20,7 @@ from latcode.formats.readers.evaluation.arrays import (
 )
 from latcode.formats.readers.evaluation.forms import Form, NotLinearError, symbols_in
 from latcode.formats.readers.shapes import check_count
+from latcode.runtime.errors import InputError
 
 _SYNONYMS = {
     "atan": "arctan",
@@ -118,7 +119,7 @@ class Functions:
             "matrix_power": arrays.power,
             "total": lambda *terms: reduce(lambda a, b: arrays.operated("+", a, b), terms),
             "sum": self._sum,
-            "mean": lambda x: self._sum(x.ravel() if self.is_python or 1 in matlab_shape(x) else None) / x.size,
+            "mean": self._mean,
             "cat": self._cat,
             "horzcat": lambda *parts: self._glued(self._listed(parts), -1),
             "vertcat": lambda *parts: self._glued([*map(np.atleast_2d, self._listed(parts))], -2),
@@ -128,7 +129,7 @@ class Functions:
             "column_stack": lambda columns: np.column_stack([*map(numeric, columns)]),
             "reshape": self._reshaped,
             "ravel": lambda x: np.ravel(x if self.is_python else _sized(x)),
-            "squeeze": lambda x: np.squeeze(x) if self.is_python else x[0] if len(x) == 1 and x.ndim == 3 else _flat(x),
+            "squeeze": lambda x: np.squeeze(x) if self.is_python else _flat(x),
             "fliplr": lambda x: np.atleast_2d(_flat(x))[:, ::-1],
             "flipud": lambda x: np.flipud(x if self.is_python else np.atleast_2d(_flat(x))),
             "repmat": self._repeated,
@@ -148,7 +149,7 @@ class Functions:
         try:
             value = self._table[name](*arguments, **keywords)
         except (TypeError, ValueError, IndexError, AttributeError) as error:
-            if type(error).__module__.startswith("latcode"):
+            if isinstance(error, InputError):
                 raise
             raise UnfitError(f"{name} cannot take these arguments") from None
         if isinstance(value, np.ndarray):
@@ -204,9 +205,8 @@ class Functions:
         return self.one * any(are_equal(value, option) for option in options)
 
     def _range(self, *bounds: Value) -> Span:
-        first, last, step, *_ = *([self.zero] if len(bounds) == 1 else []), *bounds, self.one
-        if self.arrays.language == "mathematica" and len(bounds) == 1:
-            first = self.one
+        start = [self.zero if self.is_python else self.one] if len(bounds) == 1 else []
+        first, last, step = [*start, *bounds, self.one][:3]
         return Span.of(first, step, last, has_last=not self.is_python)
 
     def _transposed(self, value: Value) -> Value:
@@ -228,9 +228,16 @@ class Functions:
         is_row = not self.is_python and _flat(value).shape[:-1] in ((), (1,))
         return single(reduce(np.add, _sized(value).ravel() if is_row else value))
 
+    def _mean(self, value: Value) -> Value:
+        if not (self.is_python or 1 in matlab_shape(value)):
+            raise ValueError
+        return self._sum(value.ravel()) / value.size
+
     def _listed(self, parts: tuple[Value, ...]) -> list[Value]:
         """NumPy takes in one list what other languages take one by one."""
-        return [*map(self.arrays.numeric, parts[0] if self.is_python and len(parts) == 1 else parts)]
+        return [
+            *map(self.arrays.numeric, parts[0] if self.is_python and len(parts) == 1 else parts)
+        ]
 
     def _eye(self, rows: Value, columns: Value = None) -> Value:
         shape = self.sides(rows, rows if columns is None else columns)
@@ -240,7 +247,9 @@ class Functions:
 
     def _diagonal(self, *entries: Value) -> Value:
         first, is_print = entries[0], self.arrays.language == "latex"
-        is_matrix = np.ndim(first) == 2 and (min(first.shape) > 1 or self.arrays.star == "entrywise")
+        is_matrix = np.ndim(first) == 2 and (
+            min(first.shape) > 1 or self.arrays.star == "entrywise"
+        )
         if len(entries) == 1 and is_matrix:
             return np.diag(first).copy() if self.is_python else np.diag(first)[:, None]
         if len(entries) == 2 and np.ndim(first) and not np.ndim(entries[1]) and not is_print:
@@ -264,7 +273,8 @@ class Functions:
 
     def _concatenate(self, lists: tuple[Value, ...], axis: Value) -> Value:
         if self.is_python and len(lists) == 2:
-            lists, axis = lists[:1], lists[1]
+            *_, axis = lists
+            lists = lists[:1]
         return self._glued(self._listed(lists), whole(axis))
 
     def _glued(self, parts: list[Value], axis: int) -> Value:

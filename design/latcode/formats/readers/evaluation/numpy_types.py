@@ -12,12 +12,14 @@ import numpy as np
 from latcode.formats.readers.evaluation.arithmetic import Value
 from latcode.formats.readers.evaluation.arrays import UnfitError
 from latcode.formats.readers.evaluation.forms import Form, symbols_in
-from latcode.formats.readers.parsing.tree import Assignment, Node, Program
+from latcode.formats.readers.parsing.tree import Assignment, Node, Program, last_word
 
 WHOLE, REAL, COMPLEX = range(3)
 
-_TYPE = re.compile(r"(?:\w+\.)?(?:(u?int\d*|bool_?)|(float\d*|double)|(complex\w*|c(?:float|double)|object))")
-_MAKES_REALS = {"zeros", "ones", "eye", "empty", "identity", "sqrt", "exp", "cos", "sin", "pi", "e"}
+_TYPE = re.compile(
+    r"(?:\w+\.)?(?:(u?int\d*|bool_?)|(float\d*|double)|(complex\w*|c(?:float|double)|object))"
+)
+_MAKES_REALS = {"sqrt", "exp", "cos", "sin"}
 _DROPS_IMAGINARY = {"real", "imag", "abs"}
 
 
@@ -25,13 +27,15 @@ class NumPyTypes:
     def __init__(self, program: Program) -> None:
         self.program = program
         self.applies = program.language == "python"
+        self._types: dict[tuple[str, int], int] = {}
 
     def is_type(self, node: Node) -> bool:
         return self.applies and node.kind == "name" and bool(_TYPE.fullmatch(node.text))
 
     def check_store(self, name: str, statement: Assignment, value: Value) -> None:
-        if self.applies:
-            own = self._of_name(name, statement.line, set())
+        definitions = self._definitions(name, statement.line) if self.applies else []
+        if definitions and definitions[0].value.kind not in ("list", "each"):
+            own = self._of_name(name, statement.line)
             self._check_fits(own, value, f"{name} is not made with dtype=complex")
 
     def check_call(
@@ -58,22 +62,26 @@ class NumPyTypes:
             # Python's own numbers turn complex where NumPy's turn to NaN.
             nodes = [n for own in self._sources(power, set()) for n in own.walk()]
             is_own = not np.ndim(base) and not any(n.kind in ("call", "method") for n in nodes)
-            has_complex = self._of(power.parts[1], power.line, set()) == COMPLEX
+            has_complex = self._of(power.parts[1], power.line) == COMPLEX
             self._check_cut("a power", power.parts[0], base, is_own or has_complex)
 
     def _check_cut(self, what: str, node: Node, value: Value, takes_reals: bool) -> None:
         """On the cut, a complex number's sign of zero decides, unless 0j was added last."""
-        if symbols_in(value) or not isinstance(value, np.ndarray | list) and not hasattr(value, "__complex__"):
+        if symbols_in(value) or (
+            not isinstance(value, np.ndarray | list) and not hasattr(value, "__complex__")
+        ):
             return
         numbers = np.array(value, dtype=complex)
         beyond = abs(numbers.real) > 1 if what in ("acos", "asin") else numbers.real < 0
         if not (beyond & (abs(numbers.imag) < 1e-14 * abs(numbers.real))).any():
             return
-        is_real = self._of(node, node.line, set()) < COMPLEX
+        is_real = self._of(node, node.line) < COMPLEX
         is_made = node.kind == "+" and node.parts[1].text in ("0j", "0.0j", "0.j")
         is_made |= node.kind == "call" and node.parts[0].text == "complex" and len(node.parts) == 2
         if what in ("acos", "asin") or not (takes_reals if is_real else is_made):
-            raise UnfitError(f"NumPy gives NaN or either sign for {what} of this number; add 0j to it")
+            raise UnfitError(
+                f"NumPy gives NaN or either sign for {what} of this number; add 0j to it"
+            )
 
     def _check_fits(self, own: int, value: Value, cause: str) -> None:
         if own == COMPLEX:
@@ -81,7 +89,9 @@ class NumPyTypes:
         for entry in np.ravel(np.array(value, dtype=object)):
             number = 1j if isinstance(entry, Form) else complex(entry)
             if isinstance(entry, Form) and own == REAL:
-                number = max((complex(t) for t in entry.coefficients.values()), key=lambda z: abs(z.imag))
+                number = max(
+                    (complex(t) for t in entry.coefficients.values()), key=lambda z: abs(z.imag)
+                )
             if number.imag or (own == WHOLE and number.real % 1):
                 raise UnfitError(f"{cause}, so NumPy would drop a part of this value")
 
@@ -103,34 +113,38 @@ class NumPyTypes:
         found = [node]
         for name in node.names() - seen:
             seen.add(name)
-            found += [n for own in self._definitions(name, node.line) for n in self._sources(own.value, seen)]
+            found += [
+                n
+                for own in self._definitions(name, node.line)
+                for n in self._sources(own.value, seen)
+            ]
         return found
 
-    def _of_name(self, name: str, line: int, seen: set[tuple[str, int]]) -> int:
-        definitions = [own for own in self._definitions(name, line) if (name, own.line) not in seen]
-        if not definitions:
-            return WHOLE if any(own == name for own, _ in seen) else COMPLEX
-        seen = seen | {(name, own.line) for own in definitions}
-        if definitions[0].value.kind in ("list", "each") and len(seen) == len(definitions):
-            return COMPLEX
-        return max(self._of(own.value, own.line, seen) for own in definitions)
+    def _of_name(self, name: str, line: int) -> int:
+        """Data that the text does not make may be complex."""
+        if (name, line) not in self._types:
+            self._types[name, line] = WHOLE
+            types = [self._of(own.value, own.line) for own in self._definitions(name, line)]
+            self._types[name, line] = max(types, default=COMPLEX)
+        return self._types[name, line]
 
-    def _of(self, node: Node, line: int, seen: set[tuple[str, int]]) -> int:
-        word, parts = node.text.rpartition(".")[2], node.parts
+    def _of(self, node: Node, line: int) -> int:
+        name, parts = node.text, node.parts
         if node.kind == "number":
-            return COMPLEX if "j" in node.text else WHOLE if node.text.isdecimal() else REAL
+            return COMPLEX if "j" in name else WHOLE if name.isdecimal() else REAL
         if node.kind == "name":
-            return REAL if word in _MAKES_REALS and "." in node.text else self._of_name(node.text, line, seen)
-        if node.kind in ("call", "method") and node.text != "[":
-            name = parts[0].text if node.kind == "call" else node.text
-            word, parts = name.rpartition(".")[2], parts[node.kind == "call" :]
+            return REAL if name.endswith((".pi", ".e")) else self._of_name(name, line)
+        if node.kind == "call":
+            is_index = name == "["
+            name, parts = ("", parts[:1]) if is_index else (parts[0].text, parts[1:])
+        if node.kind in ("call", "method") and name:
             if (named := self._named_type(node)) is not None:
                 return named
             if re.match(r"sp\.|sympy\.|cmath\.|complex", name) or name in self.program.functions:
                 return COMPLEX
-            if word in ("zeros", "ones", "eye", "empty", "identity"):
-                return REAL
-        own = max((self._of(part, line, seen) for part in parts[: 1 if node.text == "[" else None]), default=WHOLE)
+        if (word := last_word(name)) in ("zeros", "ones", "eye", "empty", "identity"):
+            return REAL
+        own = max((self._of(part, line) for part in parts), default=WHOLE)
         if word in _DROPS_IMAGINARY:
             return min(own, REAL)
         return max(own, REAL) if word in _MAKES_REALS or node.kind == "/" else own

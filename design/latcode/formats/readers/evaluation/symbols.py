@@ -26,7 +26,7 @@ INTEGERS: Generators = (ONE,)
 GAUSSIAN: Generators = (ONE, Term.of(1j))
 EISENSTEIN: Generators = (ONE, (Term.of(-3).sqrt() - 1) / 2)
 
-_COUNTER = re.compile(r"[k-n]{1,2}|[pt]|ii|jj|[NKLT]\w*|(?i:idx|ind|bl|frame|pos|off|start|end)\w*")
+_COUNTER = re.compile(r"[k-n]{1,2}|[pt]|ii|jj|[NKLT]\w*|(?i:idx|ind|bl|frame|pos|off|start)\w*")
 
 
 @dataclass(frozen=True)
@@ -116,7 +116,8 @@ class Symbols:
         for name in sorted(index.names):
             first = self.origins[name].first
             if first is None and not _COUNTER.fullmatch(name):
-                raise UnfitError(f"an index depends on {name}, which has no value")
+                unknown = "the length of the stream" if name == "end" else name
+                raise UnfitError(f"a subscript depends on {unknown}, which has no value")
             total += index.at(name, Term.of(self.start if first is None else first))
             slopes.append((name, complex(index.at(name, ONE))))
         self.is_one_block = True
@@ -126,14 +127,22 @@ class Symbols:
         """A colon or a stride leaves an array, of which one block is kept."""
         if stream.is_transposed and len(items) > 1:
             found = self.entries(stream.transposed(), items[::-1])
-            return found if not np.ndim(found) else (np.atleast_2d(found) if self.is_matlab else found).T
+            return (
+                found
+                if not np.ndim(found)
+                else (np.atleast_2d(found) if self.is_matlab else found).T
+            )
         axes, way = [], list[Any]()
         for item in items:
             if item is ALL:
                 way.append(":")
                 continue
             is_strided = isinstance(item, Span) and item.is_open
-            values = [item.first] if is_strided else np.ravel(item.values() if isinstance(item, Span) else item)
+            values = (
+                [item.first]
+                if is_strided
+                else np.ravel(item.values() if isinstance(item, Span) else item)
+            )
             positions, slopes = zip(*map(self.position, values), strict=True)
             if len(set(slopes)) > 1 or min(positions) < (self.start if not slopes[0] else -9):
                 raise UnfitError(f"these entries of {stream.names[0]} are not read")
@@ -173,13 +182,18 @@ class Symbols:
         for part, term in stream.coefficients.items():
             if part:
                 name = plain_name("_".join([part[0] + mark, *map(str, place)]))
-                self.named(name, replace(self.origins[part[0]], is_array=is_array, is_column=None, parent=part[0]))
+                self.named(
+                    name,
+                    replace(
+                        self.origins[part[0]], is_array=is_array, is_column=None, parent=part[0]
+                    ),
+                )
             coefficients[part and (name, part[1])] = term
         return Form(coefficients)
 
 
 def lattice_of(steps: list[Term]) -> tuple[Generators, Term]:
-    """A reduced basis of what these numbers generate, with its first of length 1, and the factor."""
+    """A reduced basis of what the numbers generate, with its first of length 1, and the factor."""
     basis: list[Term] = []
     for step in steps:
         basis = _reduced([*basis, step])

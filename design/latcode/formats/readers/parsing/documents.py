@@ -41,7 +41,9 @@ _SAME |= dict.fromkeys([r"\lvert", r"\rvert", r"\vert", r"\mid"], "|") | {r"\sim
 _SAME |= dict.fromkeys(["∈", r"\subset", r"\subseteq"], r"\in") | {r"\ne": r"\neq"}
 _SAME |= dict.fromkeys([">", r"\le", r"\leq", r"\ge", r"\geq", "≤", "≥"], "<")
 _SAME |= dict.fromkeys([r"\cr", r"\newline"], "\\\\") | {r"\lbrace": r"\{", r"\rbrace": r"\}"}
-_SAME |= dict.fromkeys([r"\ldots", r"\cdots", r"\vdots", r"\ddots", r"\dotsc", "...", "…"], r"\dots")
+_SAME |= dict.fromkeys(
+    [r"\ldots", r"\cdots", r"\vdots", r"\ddots", r"\dotsc", "...", "…"], r"\dots"
+)
 _SAME |= {r"\bf": r"\mathbf", r"\cal": r"\mathcal", r"\notin": r"\neq"}
 _TOKEN = re.compile(
     r"\\(?:stackrel|overset)\{(?:[^{}]|\{[^{}]*\})*+\}\s*\{?=\}?(?P<equals>)"
@@ -73,7 +75,9 @@ class Draft:
     pieces: list[str | Formula] = field(default_factory=list)
 
     def sentence(self) -> Sentence:
-        words = (p.replace("$", "") if isinstance(p, str) else f" ${spelled(p)}$ " for p in self.pieces)
+        words = (
+            p.replace("$", "") if isinstance(p, str) else f" ${spelled(p)}$ " for p in self.pieces
+        )
         lines = tuple(piece[0].line for piece in self.pieces if not isinstance(piece, str))
         return Sentence(" ".join("".join(words).split()), self.line, self.passage, lines)
 
@@ -190,7 +194,9 @@ def _pieces(text: str, line: int, is_bare: bool) -> Iterator[tuple[str | Formula
         elif depth <= 0 and word in _ENDS:
             following = [t.text for t in tokens[k + 1 : k + 9] if t.text not in ("&", "\n", *_ENDS)]
             goes_on = (following and following[0] in _JOINS) or (own and own[-1].text in _JOINS)
-            goes_on = goes_on or (following[:1] == [r"\begin"] and _is_factor(own, tokens[k + 1 : k + 400]))
+            goes_on = goes_on or (
+                following[:1] == [r"\begin"] and _is_factor(own, tokens[k + 1 : k + 400])
+            )
             if word == "," and _is_list(own, tokens[k + 1 : k + 200]):
                 own.append(token)
             elif word in ",;" or not goes_on:
@@ -216,8 +222,12 @@ def _is_list(before: Formula, ahead: Formula) -> bool:
             break
         following += [token.text] if token.text != "\n" else []
     if not own & RELATIONS:
-        are_symbols = re.fullmatch("[a-ho-z]{2}", "".join([t.text for t in before[:1]] + following[:1]))
-        return bool(own and following and r"\begin" not in own and ("=" not in following or are_symbols))
+        are_symbols = re.fullmatch(
+            "[a-ho-z]{2}", "".join([t.text for t in before[:1]] + following[:1])
+        )
+        return bool(
+            own and following and r"\begin" not in own and ("=" not in following or are_symbols)
+        )
     is_item = all(text.isdigit() or text == r"\dots" for text in following)
     is_last = before[-1].text == r"\dots" and not RELATIONS.intersection(following)
     return "=" in own and bool(following) and (is_item or is_last)
@@ -236,9 +246,10 @@ def _out_of_sets(tokens: Formula) -> Formula:
             if (start := opened.pop()) in bars:
                 for place in (start, bars[start], k):
                     tokens[place] = token._replace(text=";")
-        elif opened and token.text in ":|" and tokens[opened[-1]].text == r"\{":
-            if last_matrix > opened[-1]:
-                bars.setdefault(opened[-1], k)
+        elif opened and last_matrix > opened[-1] and token.text in (":", "|"):
+            is_in_set = tokens[opened[-1]].text == r"\{"
+            if is_in_set and opened[-1] not in bars:
+                bars[opened[-1]] = k
     return tokens
 
 

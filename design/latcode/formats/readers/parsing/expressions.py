@@ -208,7 +208,8 @@ class ScriptParser(Parser):
         value = self._atom()
         while value.kind != "number":
             token, is_name = self.next, value.kind == "name"
-            is_indexable = is_name or value.kind == "call"
+            is_unit = value.text in _UNITS and value.text not in self.assigned
+            is_indexable = (is_name and not is_unit) or value.kind == "call"
             if token.text in CLOSERS and is_indexable and not (token.spaced and self.spaces_part):
                 if token.text == "{" and self.language == "mathematica":
                     break

@@ -73,7 +73,9 @@ class LatexParser(Parser):
         """The name that the formula is, with its parameters."""
         name = self.name()
         parameters = self._listed_names() if self.next.text == "(" else []
-        return (name, parameters) if name and parameters is not None and not self.next.text else None
+        return (
+            (name, parameters) if name and parameters is not None and not self.next.text else None
+        )
 
     def take(self) -> Token:
         self.known.steps += 1
@@ -204,9 +206,8 @@ class LatexParser(Parser):
         kind, word, line, _ = self.next
         if word == r"\dots":
             self.fail("dots are not read; write every entry out")
-        if word in _STOPS or word[0] != "\\":
-            if word not in (*OPENERS, "|"):
-                self.out_of_place()
+        if word in _STOPS or not (word[0] == "\\" or word in (*OPENERS, "|")):
+            self.out_of_place()
         self.take()
         if word == r"\begin":
             return self._matrix(kind, line)
@@ -218,7 +219,11 @@ class LatexParser(Parser):
             return applied("same", Node("/", line, "", (self._argument(), self._argument())))
         if word == r"\sqrt":
             degree = self._atom() if self.next.text == "[" else None
-            return applied("root", self._argument(), degree) if degree else applied("sqrt", self._argument())
+            return (
+                applied("root", self._argument(), degree)
+                if degree
+                else applied("sqrt", self._argument())
+            )
         if word == r"\sum":
             return self._series(line)
         if word == r"\underbrace":
@@ -243,7 +248,9 @@ class LatexParser(Parser):
         self.bars = outer
         if len(items) == 1:
             return applied("abs" if opening == "|" else "same", items[0])
-        return Node("matrix", items[0].line, "join", (Node("row", items[0].line, "", tuple(items)),))
+        return Node(
+            "matrix", items[0].line, "join", (Node("row", items[0].line, "", tuple(items)),)
+        )
 
     def _digits(self) -> Node:
         line, digits = self.next.line, self.take().text

@@ -16,6 +16,7 @@ from latcode.formats.readers.parsing.tree import (
     PART,
     Assignment,
     Block,
+    Function,
     Node,
     Program,
     ReadError,
@@ -70,7 +71,9 @@ def index_range(letter: str, sentence: str) -> range | list[int] | None:
     """The values that a sentence gives to an index, or None if it says something else of it."""
     if re.search(rf"\b(odd|even) \${letter}\$|\${letter}\$ (is )?(odd|even)", sentence):
         return None
-    found = re.findall(rf"\$(?:[a-z],)?(?:\d+<)?{letter}(?:,[a-z])?(?:=|<|\\in|\\neq)[^$]*", sentence)
+    found = re.findall(
+        rf"\$(?:[a-z],)?(?:\d+<)?{letter}(?:,[a-z])?(?:=|<|\\in|\\neq)[^$]*", sentence
+    )
     if not found:
         return range(MAXIMUM_RANK + 1)
     numbers = [int(digits) for digits in re.findall(r"\d{1,3}", found[0])]
@@ -96,7 +99,7 @@ def _equations(draft: Draft, sentence: Sentence, known: Vocabulary) -> list[_Equ
         is_equation = signs and set(signs) <= {"=", r"\approx", r"\equiv"}
         is_range = re.fullmatch(r"[a-zA-Z]=\d+,.*|[ij]=[\d.]+", own.text)
         if all(sides) and is_equation and not is_range:
-            heads = []
+            heads: list[tuple[str, list[str]]] = []
             while len(sides) > len(heads) + 1 and (head := _head(sides[len(heads)], known)):
                 heads.append(head)
             heads = [] if re.search(r"\\[pb]?mod|\{mod", own.text) else heads
@@ -121,7 +124,7 @@ def _equations(draft: Draft, sentence: Sentence, known: Vocabulary) -> list[_Equ
 def _sides(formula: Formula) -> tuple[list[Formula], list[str]]:
     r"""Those of X = … \in C end before the set."""
     sides: list[Formula] = [[]]
-    signs, depth = [], 0
+    signs, depth = list[str](), 0
     for token in formula:
         depth += (token.text in OPENERS) - (token.text in OPENERS.values())
         if token.text == r"\in" and not depth and (signs or r"\begin" in spelled(sides[0])):
@@ -173,7 +176,9 @@ def _parsed(side: Formula, known: Vocabulary, indices: dict[str, int] | None = N
             else:
                 names.append(name)
         node = unread(error.cause, error.line, names)
-        if any(token.text == r"\begin" and token.kind.endswith(("atrix", "array")) for token in side):
+        if any(
+            token.text == r"\begin" and token.kind.endswith(("atrix", "array")) for token in side
+        ):
             return node._replace(parts=(*node.parts, Node("row", error.line)))
         return node
 
@@ -189,18 +194,22 @@ def _value(equation: _Equation, known: Vocabulary, indices: dict[str, int] | Non
 def _statements(equation: _Equation, known: Vocabulary, program: Program) -> list[Statement]:
     value, (_, line, passage, _) = _value(equation, known), equation.sentence
     is_example = equation.is_example and value.names() <= CONSTANTS
-    found: list[Statement] = []
+    found: list[Assignment | Function] = []
     for name, parameters in equation.heads:
-        own_parts = [part for part in map(PART.fullmatch, value.names()) if part and part[1] == name]
+        own_parts = [
+            part for part in map(PART.fullmatch, value.names()) if part and part[1] == name
+        ]
         if parameters:
             found.append(function_of(name, parameters, value, line, "called"))
-        elif own_parts or not value.names().isdisjoint({name, _whole(name)}):
+        elif own_parts or not value.names().isdisjoint({name, whole_name(name)}):
             program.relations.append(Relation(Node("name", line, name), value, equation.sentence))
         elif name not in ("i", "j") or value.names() <= CONSTANTS:
             found.append(Assignment(name, value, line))
     if not equation.heads:
         left = _parsed(equation.left, known)
-        nodes = [n for n in left.walk() if n.kind not in ("matrix", "row") and n.text != "transpose"]
+        nodes = [
+            n for n in left.walk() if n.kind not in ("matrix", "row") and n.text != "transpose"
+        ]
         if len(nodes) > 1 and all(node.kind == "name" for node in nodes):
             for k, node in enumerate(nodes):
                 place = Node("entry", line, str(k), (value, left))
@@ -208,11 +217,11 @@ def _statements(equation: _Equation, known: Vocabulary, program: Program) -> lis
         elif not is_example:
             program.relations.append(Relation(left, value, equation.sentence))
     for statement in found:
-        statement.passage, statement.is_example = passage, is_example  # type: ignore[union-attr]
-    return found
+        statement.passage, statement.is_example = passage, is_example
+    return [*found]
 
 
-def _whole(name: str) -> str:
+def whole_name(name: str) -> str:
     return part[1] if (part := PART.fullmatch(name)) else name
 
 
@@ -220,17 +229,26 @@ def _entries(statements: list[Statement], known: Vocabulary) -> list[Statement]:
     """Where a bold s is computed from others, s_1, s_2, … are its entries."""
     found: dict[str, Statement] = {}
     assignments = Block(statements).assignments()
-    vectors = {own.name: own for own in assignments if own.name in known.bold}
+    named = [own for own in assignments if own.name in known.bold and own.reads - CONSTANTS]
+    vectors = {own.name: own for own in reversed(named)}
     used = {name for own in assignments for name in own.reads}
     for user in assignments:
-        for name in sorted(map(_whole, user.reads - known.names)):
+        for name in sorted(map(whole_name, user.reads - known.names)):
             numbered = re.fullmatch(r"([a-z]+)(\d{1,3})", name)
             if not numbered or not (vector := vectors.get(numbered[1])):
                 continue
-            is_own = any(read.rstrip("0123456789IQR") in (numbered[1], user.name) for read in vector.reads)
-            if not is_own and (vector.passage[:2] == user.passage[:2] or vector.reads & known.matrices):
-                index = Node("number", vector.line, str(int(numbered[2]) + (f"{numbered[1]}0" in used)))
-                entry = Node("call", vector.line, "(", (Node("name", vector.line, vector.name), index))
+            is_own = any(
+                re.sub(r"[\d_]\w*", "", n) in (vector.name, user.name) for n in vector.reads
+            )
+            if not is_own and (
+                vector.passage[:2] == user.passage[:2] or vector.reads & known.matrices
+            ):
+                index = Node(
+                    "number", vector.line, str(int(numbered[2]) + (f"{numbered[1]}0" in used))
+                )
+                entry = Node(
+                    "call", vector.line, "(", (Node("name", vector.line, vector.name), index)
+                )
                 found[name] = Assignment(name, entry, vector.line, None, vector.passage)
     return [*found.values()]
 
@@ -247,12 +265,17 @@ def _instances(
     waiting = [name for own in Block(statements).assignments(True) for name in sorted(own.reads)]
     seen = set(known.names)
     for used in waiting:
-        name = _whole(used)
+        name = whole_name(used)
         numbered = re.fullmatch(r"(.*?\D)(\d{1,3})", name)
-        for letter, equation in patterns.get(numbered[1], []) if numbered and name not in seen else ():
+        for letter, equation in (
+            patterns.get(numbered[1], []) if numbered and name not in seen else ()
+        ):
             assert numbered
             text, line, passage, _ = equation.sentence
-            values, value = index_range(letter, text), _value(equation, known, {letter: int(numbered[2])})
+            values, value = (
+                index_range(letter, text),
+                _value(equation, known, {letter: int(numbered[2])}),
+            )
             is_identity = any(own.startswith(name) and PART.fullmatch(own) for own in value.names())
             if values is None:
                 value = unread(f"it is unclear for which {letter} the equation holds", line)

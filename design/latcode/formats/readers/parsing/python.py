@@ -89,7 +89,7 @@ class _Translator:
         self.depth = 0
         # The names that may share memory with each name, at the statement in hand.
         self.sharing: dict[str, set[str]] = {}
-        self.modules, self.imported = set(_MODULES), {}
+        self.modules, self.imported = set(_MODULES), dict[str, str]()
         # What each function of the text changes that is not its own.
         self.changes: dict[str, set[str]] = {}
         for node in ast.walk(module):
@@ -119,8 +119,8 @@ class _Translator:
                 total = ast.copy_location(ast.BinOp(target, operator, value), node)
                 return self._changed(target, self.value(total))
             case ast.Return(value):
-                found = self.value(value) if value else Node("name", line, "None")
-                return [Assignment(RESULT, found, line)]
+                result = self.value(value) if value else Node("name", line, "None")
+                return [Assignment(RESULT, result, line)]
             case ast.Expr(ast.Call(ast.Attribute(owner, "append" | "extend" as how), [item])):
                 more = self.value(item)
                 more = Node("list", line, "", (more,)) if how == "append" else applied("list", more)
@@ -201,10 +201,14 @@ class _Translator:
     def _class(self, node: ast.ClassDef) -> Function:
         """A scope that holds the attributes, as __init__ leaves them, and the methods."""
         scope = Function(node.name, [], Block([]), node.lineno, "called", ())
-        methods = [self._function(m, f"self.{m.name}") for m in node.body if isinstance(m, ast.FunctionDef)]
+        methods = [
+            self._function(m, f"self.{m.name}") for m in node.body if isinstance(m, ast.FunctionDef)
+        ]
         statements = self.block([s for s in node.body if not isinstance(s, ast.FunctionDef)])
         for name in list(Block(statements).writers):
-            statements.append(Assignment(f"self.{name}", Node("name", scope.line, name), scope.line))
+            statements.append(
+                Assignment(f"self.{name}", Node("name", scope.line, name), scope.line)
+            )
         for method in sorted(methods, key=lambda method: "init__" not in method.name):
             if "init__" in method.name:
                 scope.parameters += method.parameters
@@ -227,7 +231,9 @@ class _Translator:
                 return [_unknown(_root(t), "* is not read in a target", line) for t in target.elts]
             for k, item in enumerate(target.elts):
                 position = ast.copy_location(ast.Constant(k), target)
-                found += self._assigned(item, ast.copy_location(ast.Subscript(whole, position), target))
+                found += self._assigned(
+                    item, ast.copy_location(ast.Subscript(whole, position), target)
+                )
             return found
         if isinstance(target, ast.Subscript) or (name := _dotted(target)) is None:
             return self._changed(target, self.value(value))
@@ -256,14 +262,19 @@ class _Translator:
             return self._lost(name, "this way to change an array is not read", line)
         place = Node("call", line, "[", (Node("name", line, name), *indices)) if indices else None
         cause = f"it shares its memory with {quoted(name)}, which changes here; use a copy"
-        others = [_unknown(other, f"{other}: {cause}", line) for other in self.sharing.get(name, ())]
+        others = [
+            _unknown(other, f"{other}: {cause}", line) for other in self.sharing.get(name, ())
+        ]
         return [Assignment(name, value, line, place), *others]
 
     def _effects(self, value: ast.expr) -> list[Statement]:
         """What the calls in an expression may change."""
         found: list[Statement] = []
         for call in (node for node in ast.walk(value) if isinstance(node, ast.Call)):
-            word, changed = _last_name(call.func), [k.value for k in call.keywords if k.arg == "out"]
+            word, changed = (
+                _last_name(call.func),
+                [k.value for k in call.keywords if k.arg == "out"],
+            )
             if word in _IN_PLACE or re.fullmatch(r"[a-z]+_", word):
                 owner = getattr(call.func, "value", None)
                 is_method = owner and _root(owner).partition(".")[0] not in self.modules
@@ -292,14 +303,19 @@ class _Translator:
                 is_module = _root(node).partition(".")[0] in self.modules
                 return set() if is_module else {_root(node)}
             case ast.Call(function, arguments) if _last_name(function) not in _COPIES:
-                parts = [*arguments, *([function.value] if isinstance(function, ast.Attribute) else [])]
+                parts = [
+                    *arguments,
+                    *([function.value] if isinstance(function, ast.Attribute) else []),
+                ]
             case ast.List(parts) | ast.Tuple(parts):
                 pass
             case ast.IfExp(_, first, second):
                 parts = [first, second]
             case ast.Attribute(inner) | ast.Subscript(inner) | ast.ListComp(inner):
                 parts = [inner]
-            case ast.BinOp(ast.List() as first, _, second) | ast.BinOp(second, _, ast.List() as first):
+            case ast.BinOp(ast.List() as first, _, second) | ast.BinOp(
+                second, _, ast.List() as first
+            ):
                 parts = [first, second]
             case _:
                 return set()
@@ -348,7 +364,9 @@ class _Translator:
                     found = applied("chained", found) if k else found
                 return found
             case ast.Subscript(owner, index):
-                return Node("call", line, "[", (*values(owner), *self._subscripts(index, depth + 1)))
+                return Node(
+                    "call", line, "[", (*values(owner), *self._subscripts(index, depth + 1))
+                )
             case ast.Starred(inner):
                 return Node("starred", line, "", values(inner))
             case ast.Call(ast.Name("__unread__"), [ast.Constant(cause)]):
@@ -426,7 +444,9 @@ def _changed_by(function: ast.FunctionDef) -> set[str]:
     nodes = list(ast.walk(function))
     own = {n.id for n in nodes if isinstance(n, ast.Name) and isinstance(n.ctx, ast.Store)}
     parameters = {node.arg for node in nodes if isinstance(node, ast.arg)}
-    changed = {_root(n) for n in nodes if isinstance(n, ast.Subscript) and isinstance(n.ctx, ast.Store)}
+    changed = {
+        _root(n) for n in nodes if isinstance(n, ast.Subscript) and isinstance(n.ctx, ast.Store)
+    }
     changed |= {_root(node.target) for node in nodes if isinstance(node, ast.AugAssign)}
     for call in (node.func for node in nodes if isinstance(node, ast.Call)):
         if isinstance(call, ast.Attribute) and call.attr in (*_IN_PLACE, "append", "extend"):

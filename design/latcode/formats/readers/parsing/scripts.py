@@ -143,7 +143,9 @@ class _Script(ScriptParser):
     def _function(self, line: int, depth: int) -> Function:
         head = self._skipped(self.position)
         equals = next((k for k, token in enumerate(head) if token.text == "="), -1)
-        name, *parameters = [t.text for t in head[equals + 1 :] if t.kind == "name" or t.text == "~"] or [""]
+        name, *parameters = [
+            t.text for t in head[equals + 1 :] if t.kind == "name" or t.text == "~"
+        ] or [""]
         results = tuple(_names(head[: max(equals, 0)]))
         body = Block(without_returns(self.block(depth)))
         self._close()
@@ -314,7 +316,9 @@ class _Script(ScriptParser):
 
 
 def _names(tokens: list[Token]) -> list[str]:
-    return re.findall(r"(?<![\w.])[^\W\d][\w.]*", _spelled([t for t in tokens if t.kind != "string"]))
+    return re.findall(
+        r"(?<![\w.])[^\W\d][\w.]*", _spelled([t for t in tokens if t.kind != "string"])
+    )
 
 
 def _spelled(tokens: list[Token]) -> str:

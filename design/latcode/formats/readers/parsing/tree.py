@@ -41,6 +41,9 @@ class Node(NamedTuple):
     each                   the first part, for the name `text` taking each value in the second
     range, slice, colon    MATLAB's first:step:last, Python's start:stop:step, and all of an axis
     either                 the sides of a chain of equations
+    entry, result          number `text` of a column of names, or of a function's results
+    method                 the method `text` of the first part
+    if, starred            Python's conditional expression, and its *list
     unread                 `text` says why it was not parsed, and the parts are the names in it
     """
 
@@ -148,8 +151,9 @@ class Block:
     def walk(self, into_functions: bool = False) -> Iterator[Statement]:
         for statement in self.statements:
             yield statement
-            is_entered = into_functions and isinstance(statement, Function)
-            for block in [statement.body] if is_entered else inner_blocks(statement):  # type: ignore[union-attr]
+            if into_functions and isinstance(statement, Function):
+                yield from statement.body.walk(into_functions)
+            for block in inner_blocks(statement):
                 yield from block.walk(into_functions)
 
     def assignments(self, into_functions: bool = False) -> list[Assignment]:
@@ -194,7 +198,7 @@ def _always_returns(block: Block) -> bool:
 
 
 class Sentence(NamedTuple):
-    """A comment, or prose. That of a paper has its formulas between dollar signs, and their lines."""
+    """A comment, or prose. A paper's has its formulas between dollar signs, and their lines."""
 
     text: str
     line: int
@@ -249,10 +253,33 @@ class Program:
         return {node.parts[0].text for node in self.nodes if node.kind == "call"} | self.bold
 
     @cached_property
+    def filled(self) -> set[str]:
+        """The names of which parts are set."""
+        return {own.name for own in self.body.assignments(into_functions=True) if own.target}
+
+    def binds_tightly(self, call: Node) -> bool:
+        """Whether it is raised, conjugated by a suffix, or a divisor."""
+        return id(call) in self._tight
+
+    @cached_property
+    def _tight(self) -> set[int]:
+        first = [
+            n.parts[0]
+            for n in self.nodes
+            if "^" in n.kind or (n.text in ("conj", "ctranspose") and n.parts)
+        ]
+        return {*map(id, first), *(id(n.parts[1]) for n in self.nodes if n.kind[-1] in "/^")}
+
+    @cached_property
     def real_suffixes(self) -> tuple[str, ...]:
         """Beside s1R, s1I is an imaginary part; beside s1Q it is in phase."""
         has_r = any(n.kind == "name" and re.search(r"[\d_]R$", n.text) for n in self.nodes)
         return ("re", "r" if has_r else "i")
+
+
+def last_word(name: str) -> str:
+    """np.sqrt and Sqrt are both sqrt."""
+    return name.rpartition(".")[2].lower()
 
 
 @lru_cache(maxsize=4096)

@@ -14,33 +14,41 @@ from latcode.properties.limits import MAXIMUM_RANK
 ROTATED = "rotated"
 
 _NAME = r"[^\W\d_]\w*+(?:[(\[][\w.:]{1,9}[)\]])?"
-_NAMES = rf"{_NAME}(?:(?:\s*,\s*(?:and )?| and |\s*\.\.\.?\s*|\s*,\s*(?:\.\.\.|…)\s*,\s*|\s*\|\s*){_NAME})*"
-_PLAIN_SET = r"(?:[^\s,;]*\s?\*\s?)?[^\s,;]*(?:(?<![A-Za-z])[ZRCℤℝℂ]\}?|O\}?_\w+)(?:\[[^\]]*\]|\b|(?<=\}))(?:\^\w+)?"
+_NAMES = rf"{_NAME}(?:(?: ?, ?(?:and )?| and | ?\.\.\.? ?| ?, ?(?:\.\.\.|…) ?, ?| ?\| ?){_NAME})*"
+_PLAIN_SET = (
+    r"(?:[^\s,;]{0,60}? ?\* ?)?[^\s,;]{0,60}(?:(?<![A-Za-z])[ZRCℤℝℂ]\}?|O\}?_\w+)"
+    r"(?:\[[^\]]*\]|\b|(?<=\}))(?:\^\w+)?"
+)
+# Each catches the names that a line declares real.
 _DECLARATIONS = [
-    (r"\bsyms\b([^;%]*?)\b(?:real|integer|positive)\b", "R"),
-    (r"""\b(?:symbols|Symbol|sym|var)\(\s*['"]([^'"]*)['"][^()]*(?:(?:real|integer)(?:=True|['"]))""", "R"),
-    (r"\bassume(?:Also)?\(\[?([^()\]]*)\]?,\s*'(?:real|integer)'", "R"),
-    (r"\bElement\[\{?([^\[\]]*?)\}?,\s*(?:Reals|Integers)", "R"),
-    (r"(?m)^[%#\s]*real:? +((?!and |part|sym|valu|num|orth|model|sys)[\w ,]+)$", "R"),
+    r"\bsyms\b([^;%]*?)\b(?:real|integer|positive)\b",
+    r"""\b(?:symbols|Symbol|sym|var)\(\s*['"]([^'"]*)['"][^()]*(?:real|integer)(?:=True|['"])""",
+    r"\bassume(?:Also)?\(\[?([^()\]]*)\]?,\s*'(?:real|integer)'",
+    r"\bElement\[\{?([^\[\]]*?)\}?,\s*(?:Reals|Integers)",
+    r"(?m)^[%# ]*real:? +((?!and |part|sym|valu|num|orth|model|sys)[\w ,]+)$",
 ]
 _WORDS = {
     "HEX": r"\bHEX\b|[Hh]exagonal|Eisenstein|\bA_?2(?= lattice)",
     "QAM": r"QAM|QPSK|4-?PSK|Gaussian integers?",
     "PAM": r"PAM\b|BPSK",
-    "R": r"\b(?:[Rr]eal(?:-valued)?(?= (?:\w+ )?(?:symbols?|variables?|numbers?|constellations?|\$))"
-    r"|(?:are|be|is) (?:all |taken to be )?real\b(?! (?:and imag|part)))",
-    "Z": r"(?:^|(?<=\bare )|(?<=\bbe )|(?<=[Ff]or )|(?<=\bthe )|(?<=real )|(?<=\bodd )|(?<=ional ))"
+    "R": r"\b[Rr]eal(?:-valued)?(?= (?:\w+ )?(?:symbol|variable|number|constellation|\$))"
+    r"|\b(?:are|be|is) (?:all |taken to be )?real\b(?! (?:and imag|part))",
+    "Z": r"(?:^|(?<=\bare |[Ff]or |\bthe |\bodd )|(?<=\bbe )|(?<=real |onal ))"
     r"(?:[Ii]ntegers|integer-valued)\b(?! of\b)|\bis an integer\b|\binteger(?= entries| symbols)",
     "C": r"\b[Cc]omplex(?:-valued)?\b(?! ?(?:conj|Gauss|normal|\())",
     ROTATED: r"\b(?:rotated|turned)\b",
-    "?": r"PSK\b|\beven\b(?= integers|\W*$| and)|multiples? of|divisible|sublattice|\bideal (?:of|gen|\$)"
-    r"|ring of integers|algebraic integers|purely imaginary|(?:multiplied|scaled|replaced|divided|weighted) (?:by|with)(?= \$(?!h))|(?<=\$ )lattice\b|congruent|\bcoset"
+    "?": r"PSK\b|\beven\b(?= integers|\W{0,3}$| and)|multiples? of|divisible|congruent|\bcoset"
+    r"|sublattice|(?<=\$ )lattice\b|\bideal (?:of|gen|\$)|ring of integers|algebraic integers"
+    r"|(?:multiplied|scaled|replaced|divided|weighted) (?:by|with)(?= \$(?!h))|purely imaginary"
     r"|are (?:equal|conjugates?|the same)\b|sum to zero",
 }
 _EVENT = re.compile(
-    r"\$(?P<formula>[^$]*)\$|" + "|".join(f"(?P<w{k}>{words})" for k, words in enumerate(_WORDS.values()))
+    r"\$(?P<formula>[^$]*)\$|"
+    + "|".join(f"(?P<w{k}>{words})" for k, words in enumerate(_WORDS.values()))
 )
-_DENIED = re.compile(r"(?i)(?:\bnot|\bno|\bnon|unlike|instead of|than|without|n't)\W+(?:[\w$-]+\W+){0,3}$")
+_DENIED = re.compile(
+    r"(?i)(?:\bnot|\bno|\bnon|unlike|instead of|than|without|n't)\W+(?:[\w$-]+\W+){0,3}$"
+)
 _ABOUT_SYMBOLS = re.compile(r"(?i)symbol|constellation|alphabet|entries|modulat|signal set|inputs")
 _NEW_CLAUSE = re.compile(r"(?i);|:(?! *$)|\b(?:while|whereas|where|which(?! are| is)|so|then)\b")
 _RING = re.compile(r"\\mathbb|\\[ZRC]\b|\\mathcal\s*\{?O|\b[Zℤ]\[|\bO_K")
@@ -79,6 +87,10 @@ class Claim:
         return False
 
     @property
+    def is_real(self) -> bool:
+        return self.set in ("R", "Z", "PAM")
+
+    @property
     def has_unclear_index(self) -> bool:
         letters = (re.search(r"_([a-z])$", subject) for subject in self.subjects)
         return any(own and index_range(own[1], self.sentence.text) is None for own in letters)
@@ -86,7 +98,7 @@ class Claim:
 
 def claims_of(program: Program, symbols: list[str]) -> list[Claim]:
     """Comments have no dollar signs, so there the names of the symbols are looked for."""
-    found = []
+    found: list[Claim] = []
     for sentence in program.sentences:
         found += _declared(sentence)
         if sentence.formula_lines is not None:
@@ -113,7 +125,9 @@ def names_in(text: str) -> tuple[str, ...] | None:
     """Those of a list such as `a, b` or `s_1, …, s_4`; None if it is no list of names."""
     text = re.sub(r"(?<=\w),(?=\w*\})", "_", text).replace(r"\mathcal", "cal")
     text = re.sub(r"\\(?:math[a-z]+|boldsymbol|bm|vec)|\\?[{}]", "", text)
-    text = re.sub(r"^\s*[(\[](.*)[)\]](?:\^\\?\w+)?\s*$", r"\1", re.sub(r"(tilde|hat|cal) ", r"\1", text))
+    text = re.sub(
+        r"^\s*[(\[](.*)[)\]](?:\^\\?\w+)?\s*$", r"\1", re.sub(r"(tilde|hat|cal) ", r"\1", text)
+    )
     text = re.sub(r"(?:\.\.\.?|…)(?!\d+[)\]])", r",\\dots,", text)
     items = [item for item in re.split(r"[\s,|]+", text) if item not in ("", "and")]
     names: list[str] = []
@@ -124,7 +138,7 @@ def names_in(text: str) -> tuple[str, ...] | None:
             names.append(plain_name(whole[1]))
         elif span := re.fullmatch(r"(\w*?)(\d{0,3}):(\d{1,3})", item):
             names += [f"{span[1]}{n}" for n in range(int(span[2] or 0), int(span[3]))]
-        elif re.fullmatch(rf"(?:\\?[^\W\d_]+)+(?:_?\w+)?(?:\(\d+\)|\[\d+\])?'?", item[:60]):
+        elif re.fullmatch(r"(?:\\?[^\W\d_]+)+(?:_?\w+)?(?:\(\d+\)|\[\d+\])?'?", item[:60]):
             names.append(plain_name(re.sub(r"[(\[](\d+)[)\]]", r"\1", item).replace("'", "p")))
         else:
             return None
@@ -141,9 +155,9 @@ def _between(first: str, last: str) -> list[str]:
 
 
 def _declared(sentence: Sentence) -> Iterator[Claim]:
-    for pattern, own in _DECLARATIONS if re.search("(?i)real|integer|positive", sentence.text) else ():
-        for listed in re.findall(pattern, sentence.text[:4000]):
-            yield Claim(names_in(listed) or ("",), own, sentence, sentence, is_formula=True)
+    if re.search("(?i)real|integer|positive", text := sentence.text[:4000]):
+        for listed in (found for pattern in _DECLARATIONS for found in re.findall(pattern, text)):
+            yield Claim(names_in(listed) or ("",), "R", sentence, sentence, is_formula=True)
 
 
 def _marked(text: str, symbols: list[str]) -> str:
@@ -160,9 +174,15 @@ def _marked(text: str, symbols: list[str]) -> str:
         return f"${match['names']}\\in {match['set']}$" if match["set"] else f"${match['names']}$"
 
     verbs = r"(?:(?:are|is|lie|lies|belongs?|drawn|taken|all|symbols|elements) )*"
-    text = re.sub(rf"(?<![\w\\-])(?P<names>{_NAMES})(?:\s*{verbs}(?:in|from|to|of|over|∈|\\in|:)\s*(?P<set>{_PLAIN_SET}))?", mark, text)
+    text = re.sub(
+        rf"(?<![\w\\-])(?P<names>{_NAMES})(?:\s*{verbs}(?:in|from|to|of|over|∈|\\in|:)\s*(?P<set>{_PLAIN_SET}))?",
+        mark,
+        text,
+    )
     # A ring that no name stands before is not dropped either.
-    return re.sub(r"(\$[^$]*\$)|[^\s,;$]*(?:[Zℤ]\[[^\]$]*\]|\bO_K)", lambda m: m[1] or f"${m[0]}$", text)
+    return re.sub(
+        r"(\$[^$]*\$)|[^\s,;$]*(?:[Zℤ]\[[^\]$]*\]|\bO_K)", lambda m: m[1] or f"${m[0]}$", text
+    )
 
 
 def _quote(sentence: Sentence, event: re.Match[str]) -> Sentence:
@@ -211,28 +231,42 @@ class _Clauses:
             self._add_set(replace(claim, set=word), gap, event)
         elif membership := _membership(formula):
             self.subjects, self.last, self.waiting = (), membership[0], []
-            self.claims.append(replace(claim, subjects=self.last, set=membership[1], is_formula=True))
+            self.claims.append(
+                replace(claim, subjects=self.last, set=membership[1], is_formula=True)
+            )
         elif _RING.search(formula) and "=" not in formula:
             if not re.search(r"\b(in|from|to|of|over)\b", gap):
                 self.subjects = self.last = ()
             self._add_set(replace(claim, set=formula, is_formula=True), gap, event)
         elif (names := names_in(formula)) and not re.match(" ?-", text[self.end : self.end + 2]):
             self._add_names(names, gap, claim)
-        elif re.fullmatch(r"[-+\w{}^*\\ ]+", formula) and re.match(r" ?(is|are|must)\b", text[self.end :][:9]):
+        elif re.fullmatch(r"[-+\w{}^*\\ ]+", formula) and re.match(
+            r" ?(is|are|must)\b", text[self.end :][:9]
+        ):
             self.subjects, self.last = (formula,), ()
 
     def _add_names(self, names: tuple[str, ...], gap: str, claim: Claim) -> None:
         is_listed = gap.strip() in ("and", ",", ", and")
         has_verb = re.match(r" ?(are|is|\w+ (from|in))\b", self.sentence.text[self.end :][:40])
-        if self.waiting and len(gap.split()) < 4 and not re.search(r"[,.]|\b(and|with|for|of)\b", gap):
+        if (
+            self.waiting
+            and len(gap.split()) < 4
+            and not re.search(r"[,.]|\b(and|with|for|of)\b", gap)
+        ):
             for k in self.waiting:
                 self.claims[k] = replace(self.claims[k], subjects=names)
             self.subjects, self.last, self.waiting = (), names, []
             self.names_came_last = True
         elif self.names_came_last and is_listed and not has_verb:
             self.claims.append(replace(self.claims[-1], subjects=names))
-        elif self.subjects and re.fullmatch(r"cal.*|A2", names[0]) and re.search(r"\b(in|from|to)\b", gap):
-            self.claims.append(replace(claim, subjects=self.subjects, set=claim.quote.text, is_formula=True))
+        elif (
+            self.subjects
+            and re.fullmatch(r"cal.*|A2", names[0])
+            and re.search(r"\b(in|from|to)\b", gap)
+        ):
+            self.claims.append(
+                replace(claim, subjects=self.subjects, set=claim.quote.text, is_formula=True)
+            )
             self.subjects, self.last = names, ()
         else:
             self.subjects = (self.subjects if is_listed else ()) + names
@@ -256,7 +290,9 @@ def _membership(formula: str) -> tuple[tuple[str, ...], str] | None:
     left, sign, right = re.sub(r"\\in(?![a-z])", "∈", formula).partition("∈")
     if not sign:
         left, sign, right = formula.partition("=")
-        if r"\begin" in formula or not (_RING.search(right) or re.match(r"\\\{|.*\\mathcal", right)):
+        if r"\begin" in formula or not (
+            _RING.search(right) or re.match(r"\\\{|.*\\mathcal", right)
+        ):
             return None
     vector = re.fullmatch(r"[^=]*=([(\[][^=]*,.*[)\]])(\^.*)?", left)
     left = vector[1] if vector else left.partition("=")[0]
