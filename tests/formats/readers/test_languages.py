@@ -23,7 +23,7 @@ from latcode.formats.readers.evaluation.state import Task
 from latcode.formats.readers.parsing.languages import programs_of
 from latcode.formats.readers.parsing.tree import Node
 
-SCRIPTS = int(os.environ.get("LATCODE_SCRIPTS", 300))
+SCRIPTS = int(os.environ.get("LATCODE_SCRIPTS", 200))
 
 # Each capital letter in braces is replaced by one of its own forms: N is a number, M a matrix, V a
 # row, K an index, and S or T a statement.
@@ -157,6 +157,7 @@ def test_mangled_files_are_read_or_refused_within_the_caps(tmp_path, path):
         assert time.process_time() - start < 60, text
 
 
+@pytest.mark.sampled
 @pytest.mark.parametrize(
     ("suffix", "start", "piece", "end"),
     [

@@ -71,7 +71,8 @@ def cases(rows):
         ("m", f"classdef A\nmethods (Static)\nfunction C = f(u)\nC = {M_INDEXED};\nend\nend\nend"),
         (
             "m",
-            f"function C = f(u, n)\nswitch n\ncase 2\nC = {M_INDEXED};\notherwise\nerror('n');\nend",
+            f"function C = f(u, n)\nswitch n\ncase 2\nC = {M_INDEXED};\n"
+            "otherwise\nerror('n');\nend",
         ),
         ("m", f"link.tx.block = {M};"),
         ("m", f"fprintf('100%% [done\\n'); C = {M}; x = a{{1}}(2).b; y = @sin;"),
@@ -85,7 +86,8 @@ def cases(rows):
         ("py", f"print 'old'\n%matplotlib inline\nC = {PY}"),
         (
             "py",
-            f"class A:\n  def f(self, u):\n    if len(u) != 2:\n      raise E\n    return {PY_INDEXED}",
+            f"class A:\n  def f(self, u):\n    if len(u) != 2:\n      raise E\n"
+            f"    return {PY_INDEXED}",
         ),
         ("py", f"def f(u, t=0):\n    return {PY_INDEXED} * np.exp(1j * t)\nprint(f([1, 1j]))"),
         ("py", f"C = {PY}\nD = C.copy()\nD[0, 0] = 5"),
@@ -107,7 +109,24 @@ def cases(rows):
             f"for t in range(10**6):\n  u = rng.choice([-1, 1], 2) + 1j*rng.choice([-1, 1], 2)\n"
             f"  C = {PY_INDEXED}\n  Y = H @ C",
         ),
+        ("m", f"mapper = comm.QPSKModulator();\nu = step(mapper, bits);\nC = {M_INDEXED};"),
+        ("m", f"function C = f(u)\nif size(u, 1) == 1, u = u.'; end\nC = {M_INDEXED};"),
+        (
+            "tex",
+            CODE + r"We decide $u_1 = \arg\min_v |v - y|$. Others have used PSK constellations.",
+        ),
+        ("tex", CODE + r"$u_k \in S \subset \mathbb{Z}[i]$, $R = \matrix{p & q \cr 0 & t}$"),
+        (
+            "wl",
+            "t = 2; C = {{u1 (t - 1), -Conjugate[u2]}, {u2, Conjugate[u1]}}\nPlot[x, {x, 0, 1}]",
+        ),
         # Streams.
+        (
+            "py",
+            "def f(u):\n  F = np.zeros((2, u.size), complex)\n"
+            f"  for k, (u1, u2) in enumerate(u.reshape(-1, 2)):\n    F[:, 2*k:2*k+2] = {PY}\n"
+            "  return F",
+        ),
         ("m", "F(:, 2*m-1:2*m) = [u(2*m-1), -u(2*m)'; u(2*m), u(2*m-1)'];"),
         (
             "m",
@@ -191,7 +210,7 @@ def test_it_is_alamoutis_code(read, suffix, text):
         ("tex", CODE + "where the symbols are real.", PAM, PAM),
         ("tex", CODE + r"with $\mathbf{u} = \operatorname{diag}(1, 2)\mathbf{v}$", QAM, (2, 2j)),
         ("tex", CODE + r"with $u_k = 2 v_k$ for $k = 2$, and $u_1 = v_1$", QAM, (2, 2j)),
-        ("py", f"def f(u):\n  return {PY_INDEXED}\nprint(det(f(hex_symbols(2))))", HEX, HEX),
+        ("py", f"def f(u):\n  return {PY_INDEXED}\nd = det(f(hex_symbols(2)))", HEX, HEX),
         ("m", f"C = {M}  % real: u1 u2", PAM, PAM),
         ("m", f"% u1, u2 in Z[w]\nC = {M};", HEX, HEX),
         ("m", f"% u2 in exp(1i*pi/4)*Z[i]\nC = {M};", QAM, TURNED),
@@ -285,6 +304,7 @@ def test_the_symbols_lie_in_the_sets_that_the_text_names(read, suffix, text, fir
         ("txt", "t = 2; C = [t(u1 + u2)^2, u1; u2, u1]", r"write \* after t"),
         ("m", "C = [[u1 u2], zeros(1, n); zeros(1, n), [u2 u1]];", "--set n="),
         ("m", "function C = f(u)\nC = [u; conj(u)];", "size of u is not known.*probed"),
+        ("md", "| first | second |\n|---|---|\n| $u_1$ | $u_2$ |", "line 2: a table is not read"),
         ("m", "C = [u1, u2; u2*u1, u1]", "product of u2 and u1 is not real-linear in the symbols$"),
         ("m", f"C = {M};\nC = spread(C);", "line 2: the function 'spread' is unknown"),
         ("m", f"C = {M};\nC(2, :) = C(2, :) $ 2;", r"line 2: '\$' is out of place"),

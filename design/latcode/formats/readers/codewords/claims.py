@@ -105,10 +105,10 @@ def claims_of(program: Program, symbols: list[str]) -> list[Claim]:
             # Names and rings may stand in the prose without their dollar signs.
             pieces = sentence.text.split("$")
             if re.search(rf"[∈ℤℝ]|Z\[|{_WORDS['HEX']}", "".join(pieces[::2])):
-                pieces[::2] = [f" {_marked(own[:4000], symbols)} " for own in pieces[::2]]
+                pieces[::2] = [f" {_marked(own, symbols)} " for own in pieces[::2]]
             found += _claims(sentence._replace(text="$".join(pieces)))
         else:
-            for text in re.split(r"(?<=[^.][.;])\s", sentence.text[:4000]):
+            for text in re.split(r"(?<=[^.][.;])\s", sentence.text):
                 found += _claims(sentence._replace(text=_marked(text, symbols)))
     return found
 
@@ -138,7 +138,7 @@ def names_in(text: str) -> tuple[str, ...] | None:
             names.append(plain_name(whole[1]))
         elif span := re.fullmatch(r"(\w*?)(\d{0,3}):(\d{1,3})", item):
             names += [f"{span[1]}{n}" for n in range(int(span[2] or 0), int(span[3]))]
-        elif re.fullmatch(r"(?:\\?[^\W\d_]+)+(?:_?\w+)?(?:\(\d+\)|\[\d+\])?'?", item[:60]):
+        elif re.fullmatch(r"(?:\\?[^\W\d_]++)++\w*+(?:\(\d+\)|\[\d+\])?'?", item):
             names.append(plain_name(re.sub(r"[(\[](\d+)[)\]]", r"\1", item).replace("'", "p")))
         else:
             return None
@@ -155,7 +155,7 @@ def _between(first: str, last: str) -> list[str]:
 
 
 def _declared(sentence: Sentence) -> Iterator[Claim]:
-    if re.search("(?i)real|integer|positive", text := sentence.text[:4000]):
+    if re.search("(?i)real|integer|positive", text := sentence.text):
         for listed in (found for pattern in _DECLARATIONS for found in re.findall(pattern, text)):
             yield Claim(names_in(listed) or ("",), "R", sentence, sentence, is_formula=True)
 
@@ -183,6 +183,10 @@ def _marked(text: str, symbols: list[str]) -> str:
     return re.sub(
         r"(\$[^$]*\$)|[^\s,;$]*(?:[Zℤ]\[[^\]$]*\]|\bO_K)", lambda m: m[1] or f"${m[0]}$", text
     )
+
+
+def _around(event: re.Match[str], reach: int) -> str:
+    return event.string[max(event.start() - reach, 0) : event.end() + reach]
 
 
 def _quote(sentence: Sentence, event: re.Match[str]) -> Sentence:
@@ -280,7 +284,7 @@ class _Clauses:
         self.subjects, self.last = (), subjects
         if not subjects:
             self.waiting.append(len(self.claims))
-        around = text[self.end : self.end + 30] if subjects else text
+        around = text[self.end : self.end + 30] if subjects else _around(event, 300)
         is_general = bool(_ABOUT_SYMBOLS.search(around))
         self.claims.append(replace(claim, subjects=subjects, is_general=is_general))
 
@@ -294,6 +298,8 @@ def _membership(formula: str) -> tuple[tuple[str, ...], str] | None:
             _RING.search(right) or re.match(r"\\\{|.*\\mathcal", right)
         ):
             return None
+    # A constellation that lies in a lattice stands for that lattice.
+    right = re.sub(r"^(?:\\mathcal)?[ {]*[A-Z]\}?(?:_\S*?)?∈", "", right.strip())
     vector = re.fullmatch(r"[^=]*=([(\[][^=]*,.*[)\]])(\^.*)?", left)
     left = vector[1] if vector else left.partition("=")[0]
     return names_in(left) or (left,), right

@@ -37,7 +37,7 @@ class Context:
         self.claims = [claim for claim in claims if not claim.set.startswith(ROTATED)]
         self.rotations = [claim for claim in claims if claim.set.startswith(ROTATED)]
         self.remarks: list[str] = []
-        self._sets: dict[Claim, SymbolSet | None] = {}
+        self._sets: dict[str, SymbolSet | None] = {}
 
     def closeness(self, claim: Claim) -> int:
         return self.candidate.closeness(claim.sentence.passage)
@@ -86,11 +86,11 @@ class Context:
 
     def set_of(self, claim: Claim, depth: int = 0) -> SymbolSet | None:
         """None if it is not understood."""
-        if claim not in self._sets:
-            self._sets[claim] = set_named(
+        if claim.set not in self._sets:
+            self._sets[claim.set] = set_named(
                 claim.set, self.number, lambda name: self._by_name(name, claim, depth)
             )
-        return self._sets[claim]
+        return self._sets[claim.set]
 
     def _by_name(self, name: str, user: Claim, depth: int) -> SymbolSet | None:
         """A constellation of which the text gives only a name says nothing new."""

@@ -22,6 +22,7 @@ _RECEIVED = re.compile(
 )
 _ESTIMATE = re.compile(r"(?i)Delta.*|.*(hat|(?<![a-z])est|_est|cand|trial|diff).*")
 _CODEWORD = re.compile(r"[XCS]([\d_].*|[a-z]{0,4})|(?i:.*(code|word|stbc|tx|enc).*|cw)")
+_SYMBOL = re.compile(r"([a-dsux]|sym\w*)[\d_]*")
 _CONJUGATES = {"conj", "conjugate", "overline", "ctranspose"}
 _LINEAR = {*_CONJUGATES, "negative", "same", "transpose", "real", "imag", "total"}
 _LINEAR |= {"array", "asarray", "matrix"}
@@ -54,8 +55,11 @@ def rank_of(outcome: Outcome, outcomes: list[Outcome]) -> Rank:
         return Rank.VECTOR
     if rank < Rank.IN_DEAD_BRANCH and _is_in_dead_branch(outcome):
         return Rank.IN_DEAD_BRANCH
-    if matrix is not None and len(outcome.symbols) == matrix.size:
-        factors = ([*map(complex, e.coefficients.values())] if e else [] for e in matrix.flat)
+    if matrix is not None and len(outcome.symbols) == len(outcome.forms):
+        # So is the triangular factor of a decoder, with its zeros.
+        if len(outcome.forms) < matrix.size and not _RECEIVED.fullmatch(outcome.candidate.name):
+            return rank
+        factors = ([*map(complex, form.coefficients.values())] for form in outcome.forms)
         return Rank.GENERIC if all(own == [1, 1j] for own in factors) else rank
     return rank
 
@@ -75,7 +79,8 @@ def _is_heard(name: str) -> bool:
 def _is_at_the_receiver(outcome: Outcome) -> bool:
     candidate, origins = outcome.candidate, outcome.evaluator.symbols.origins
     names = outcome.symbols or [name for name, _ in _plain_names(candidate)]
-    heard = [_is_heard(name) or (name in origins and origins[name].is_noise) for name in names]
+    noise = {n for n, origin in origins.items() if origin.is_noise and not _SYMBOL.fullmatch(n)}
+    heard = [_is_heard(name) or name in noise for name in names]
     if _CHANNEL.fullmatch(candidate.name) and not any(re.match(r"[sx]\d", n) for n in names):
         return True
     if _ESTIMATE.fullmatch(candidate.name) or (names and all(map(_ESTIMATE.fullmatch, names))):

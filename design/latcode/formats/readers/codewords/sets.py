@@ -28,7 +28,7 @@ class SymbolSet:
         return all(generator.ball.imag.contains(0) for generator in self.generators)
 
     def equals(self, other: "SymbolSet") -> bool:
-        return same(self.generators, other.generators)
+        return self.generators == other.generators or same(self.generators, other.generators)
 
     def times(self, factor: Term, spelled: str) -> "SymbolSet":
         return SymbolSet(tuple(factor * own for own in self.generators), f"{spelled}·{self.name}")

@@ -75,7 +75,10 @@ def _telling(context: Context) -> list[Claim]:
     def tells(claim: Claim) -> bool:
         is_near = context.closeness(claim) >= NEAR
         if claim.set == "?":
-            return is_near and bool(re.search("PSK|ring of", claim.quote.text))
+            is_ours = context.closeness(claim) == BESIDE or (
+                is_near and "symbol" in claim.quote.text
+            )
+            return is_ours and bool(re.search("PSK|ring of", claim.quote.text))
         if not claim.is_real:
             return True
         if is_near and re.search(r"(symbols|entries) are (all )?real", claim.quote.text):

@@ -211,6 +211,9 @@ class Calls(Subscripts):
         skipped = node.kind == "method" and name == "choice"
         nodes = [own.parts[0] if own.kind == "keyword" else own for own in arguments[skipped:]]
         values = [self.tried(own, place) for own in nodes]
+        # MATLAB's step(object, bits) does what the object was made for.
+        if name == "step" and nodes and (made := self.program.definitions.get(nodes[0].text)):
+            name = next((own.text for own in made[-1].value.walk() if own.kind == "name"), name)
         origin = drawn_by(last_word(name), node, values, self.symbols, self.arrays, is_own)
         return self.symbols.drawn(origin) if origin else None
 

@@ -226,6 +226,9 @@ class Evaluator(Calls):
         sign, one = node.kind, self.arrays.one
         if len(node.parts) != 2:
             raise UnfitError(f"a {sign} cannot stand here")
+        if sign in ("||", "&&"):
+            truths = (holds(self.value(part, place)) for part in node.parts)
+            return one * (any if sign == "||" else all)(truths)
         sides = left, right = self.values(node.parts, place)
         if any(isinstance(side, Form) for side in sides) and self.symbols.are_integers(sides):
             # A test on random numbers gives random bits.

@@ -7,7 +7,7 @@ import numpy as np
 
 from latcode.formats.readers.evaluation.arithmetic import Value, whole
 from latcode.formats.readers.evaluation.arrays import Span
-from latcode.formats.readers.evaluation.forms import symbols_in
+from latcode.formats.readers.evaluation.forms import Form, symbols_in
 from latcode.formats.readers.evaluation.functions import holds
 from latcode.formats.readers.evaluation.state import (
     FAILURES,
@@ -153,7 +153,17 @@ class Variables(State):
         if isinstance(statement, Assignment):
             self.used.add(statement)
             return self.assigned(statement, place, MISSING)
-        block = self.taken_branch(statement, place, name)
+        try:
+            block = self.taken_branch(statement, place, name)
+        except ParameterError:
+            # The condition does not matter if it only turns a vector of symbols.
+            blocks = (
+                statement.blocks if None in statement.conditions else [*statement.blocks, Block([])]
+            )
+            first, *others = (self.lookup(name, place.inside(own).end) for own in blocks)
+            if all(isinstance(own, Form) and agree(own, first) for own in (first, *others)):
+                return Form(first.coefficients)
+            raise
         return self.lookup(name, place.inside(block).end if block else place)
 
     def _after_loop(self, name: str, loop: Loop, place: Place) -> Value:
@@ -187,21 +197,28 @@ class Variables(State):
 
     def _counter(self, loop: Loop, place: Place) -> Value:
         """It runs through a constellation or a stream, or else may only choose the block."""
-        first, is_data = self.symbols.start, False
+        first, values = self.symbols.start, loop.values
+        word = values.parts[0].text if values.kind == "call" else ""
+        if word in ("enumerate", "zip") and self.arrays.is_python:
+            entries = [self._entry(own, place) for own in values.parts[1:]]
+            return entries if word == "zip" else [self._turn(values.line), *entries]
         try:
-            values = self.span(loop.values, place)
-            if isinstance(values, Span):
-                first = whole(values.first)
-            else:
-                is_data = bool(symbols_in(values) or np.array(values, complex).imag.any())
+            if isinstance(found := self.span(values, place), Span):
+                first = whole(found.first)
+            elif symbols_in(found) or np.array(found, complex).imag.any():
+                return self._entry(values, place)
         except FAILURES:
             pass
-        if not is_data:
-            return self.symbols.named(loop.name, Origin(loop.line, first=first))
-        index = Node("name", loop.line, f"k{loop.line}")
-        counter = self.symbols.named(index.text, Origin(first=first))
-        entry = Node("call", loop.line, "[" if self.arrays.is_python else "(", (loop.values, index))
-        return self.value(entry, place.inside(Block([]), {index.text: given(counter)}).end)
+        return self.symbols.named(loop.name, Origin(loop.line, first=first))
+
+    def _turn(self, line: int) -> Value:
+        return self.symbols.named(f"k{line}", Origin(first=self.symbols.start))
+
+    def _entry(self, values: Node, place: Place) -> Value:
+        index = Node("name", values.line, "the turn")
+        entry = Node("call", values.line, "[" if self.arrays.is_python else "(", (values, index))
+        frame = place.inside(Block([]), {index.text: given(self._turn(values.line))})
+        return self.value(entry, frame.end)
 
     def _carried(self, name: str, loop: Loop, place: Place) -> Value:
         """What an earlier turn has left. That is known only for a frame that is still empty."""

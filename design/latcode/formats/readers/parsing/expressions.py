@@ -1,5 +1,6 @@
 """Expressions by a table of precedence: the common part, and that of scripts and listings."""
 
+import re
 from collections.abc import Collection
 from typing import NoReturn
 
@@ -211,7 +212,7 @@ class ScriptParser(Parser):
             is_unit = value.text in _UNITS and value.text not in self.assigned
             is_indexable = (is_name and not is_unit) or value.kind == "call"
             if token.text in CLOSERS and is_indexable and not (token.spaced and self.spaces_part):
-                if token.text == "{" and self.language == "mathematica":
+                if self._is_factor(value, token):
                     break
                 value = self._call(value)
             elif token.text == "." and self.ahead().kind == "name" and self._has_fields():
@@ -229,6 +230,14 @@ class ScriptParser(Parser):
             else:
                 break
         return value
+
+    def _is_factor(self, left: Node, bracket: Token) -> bool:
+        """Mathematica calls with square brackets alone, and typed text has s1 (1 + i)."""
+        if self.language == "mathematica":
+            is_function = left.kind == "name" and re.fullmatch("[A-Za-z]{3,}", left.text)
+            return bracket.text == "{" or (bracket.text == "(" and not is_function)
+        is_symbol = re.fullmatch(r"[a-z](_?\d+)?", left.text) and left.text not in self.assigned
+        return bool(is_symbol and bracket.text == "(" and bracket.spaced and not self.is_certain)
 
     def _has_fields(self) -> bool:
         return self.language != "mathematica" and not (self.next.spaced or self.ahead().spaced)

@@ -47,7 +47,8 @@ def programs_of(text: str, suffix: str = "") -> list[Program]:
 
 
 def is_latex(text: str, suffix: str) -> bool:
-    if not has_matrix(text) and r"\begin{document}" not in text:
+    is_typeset = suffix == ".tex" and re.search(r"\$|\\[\[(a-z]", text)
+    if not (has_matrix(text) or is_typeset or r"\begin{document}" in text):
         return False
     if suffix not in (".py", ".m"):
         return True

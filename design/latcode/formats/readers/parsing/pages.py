@@ -4,6 +4,7 @@ import re
 from textwrap import dedent
 
 from latcode.formats.readers.parsing.documents import has_matrix
+from latcode.formats.readers.parsing.tree import ReadError
 
 _FENCE = re.compile(r"^ *(```+|~~~+) *\{?(?P<kind>\w*).*\n(?P<body>(?s:.*?))(?:^ *\1|\Z)", re.M)
 _DIRECTIVE = re.compile(
@@ -30,7 +31,10 @@ class Page:
         text = _FENCE.sub(lambda match: self._taken(match, match["kind"]), text)
         text = _DIRECTIVE.sub(self._directive, text)
         text = re.sub(r":math:`([^`]*)`|\$`([^`]*)`\$", r"$\1\2$", text)
-        if not self.listings and not has_matrix(text):
+        if not self.listings and not has_matrix(text) and not re.search(r"\\\w*\{?diag", text):
+            if table := re.search(r"(?m)^ *+\|? *+:?---++:? *+\|", text):
+                line = text.count("\n", 0, table.start()) + 1
+                raise ReadError("a table is not read; write the codeword as a matrix", line)
             plain = re.sub(r"(?m)[`$]|^#+ ", "", text)
             self.listings.append(("", dict(enumerate(plain.split("\n")))))
         # A listing's constants may be given in the sentences around it.

@@ -58,7 +58,7 @@ def parse_paper(text: str, has_comments: bool) -> Program:
         for equation in _equations(draft, sentence, known)
     ]
     _learn_names(equations, known)
-    for found in re.finditer(r"(?im)%[% ]*((?:real\b|complex symbols).*)", text):
+    for found in re.finditer(r"(?im)% ?((?:real\b|complex symbols).*)", text):
         sentences.append(Sentence(f"% {found[1]}", text.count("\n", 0, found.start()) + 1))
     program = Program("latex", Block([]), sentences, is_paper=True, bold=known.bold)
     statements = [s for equation in equations for s in _statements(equation, known, program)]
@@ -193,7 +193,9 @@ def _value(equation: _Equation, known: Vocabulary, indices: dict[str, int] | Non
 
 def _statements(equation: _Equation, known: Vocabulary, program: Program) -> list[Statement]:
     value, (_, line, passage, _) = _value(equation, known), equation.sentence
+    # A decision of the receiver, or an optimum, is no value either.
     is_example = equation.is_example and value.names() <= CONSTANTS
+    is_example |= r"\arg" in equation.sentence.text
     found: list[Assignment | Function] = []
     for name, parameters in equation.heads:
         own_parts = [

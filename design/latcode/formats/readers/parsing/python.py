@@ -48,6 +48,8 @@ _COPIES |= {"block", "kron", "stack", "vstack", "hstack", "concatenate", "exp", 
 
 def parse_python(text: str) -> Program:
     lines = re.sub(r"(?m)^(>>>|\.\.\.) |^[%!].*", "", text).split("\n")
+    if re.search(rf"(?:\.[^\W\d]\w*+){{{2 * MAXIMUM_NESTING}}}", text):
+        raise InputError(f"attributes nest deeper than the limit of {MAXIMUM_NESTING}")
     module = _module(lines)
     translator = _Translator(module, lines)
     body = Block(translator.block(module.body))
