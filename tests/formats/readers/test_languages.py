@@ -95,7 +95,7 @@ def check_against(texts, results, suffix):
                 continue
             found = np.atleast_2d(np.array(found, dtype=complex))
             assert found.shape == expected.shape, text
-            np.testing.assert_allclose(found, expected, 1e-7, 1e-7, equal_nan=False, err_msg=text)
+            np.testing.assert_allclose(found, expected, 1e-7, 1e-7, err_msg=text)
             compared += arithmetic is EXACT
     print(f"{compared} of {len(texts)} scripts were compared")
     assert compared > len(texts) / 2

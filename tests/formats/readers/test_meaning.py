@@ -370,6 +370,7 @@ def test_a_rotated_set_gives_the_published_rotated_code():
         (r"\begin{bmatrix} 2^{3^2} x \end{bmatrix}", 512),
         ("X = [nthroot(-5, 3)*x];", -(5 ** (1 / 3))),
         ("X = [(-5)^(1/3)*x];", (-5) ** (1 / 3)),
+        ("t = 3; X = [t x, 2 y; (1 + i) y, x]", 3),
         ("[3^2^3*x]", 729),
         ("[4^-1^2*x]", 1 / 16),
         ("A = [1 2; 0 1]; B = A^2'; X = [B(2, 1)*x];", 4),

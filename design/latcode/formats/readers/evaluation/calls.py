@@ -23,7 +23,7 @@ from latcode.formats.readers.parsing.tree import (
     plain_name,
 )
 from latcode.properties.limits import MAXIMUM_SIDE
-from latcode.runtime.errors import quoted
+from latcode.runtime.errors import InputError, quoted
 
 # Sage and Magma name the ring before the entries; these keywords change no number.
 RINGS = {"ZZ", "QQ", "RR", "RDF", "CC", "CDF", "SR", "Integers", "Rationals", "IntegerRing"}
@@ -77,7 +77,7 @@ class Calls(Subscripts):
         if is_lacking or len(in_order) > len(function.parameters):
             raise UnfitError(f"{quoted(function.name)} takes {len(function.parameters)} arguments")
         if self.call_depth > MAXIMUM_NESTING:
-            raise UnfitError(f"functions nest deeper than the limit of {MAXIMUM_NESTING}")
+            raise InputError(f"functions nest deeper than the limit of {MAXIMUM_NESTING}")
         self.call_depth += 1
         try:
             value = self.lookup(function.results[result], self.called(closure, named, place).end)
@@ -214,6 +214,7 @@ class Calls(Subscripts):
         # MATLAB's step(object, bits) does what the object was made for.
         if name == "step" and nodes and (made := self.program.definitions.get(nodes[0].text)):
             name = next((own.text for own in made[-1].value.walk() if own.kind == "name"), name)
+            values = values[1:]
         origin = drawn_by(last_word(name), node, values, self.symbols, self.arrays, is_own)
         return self.symbols.drawn(origin) if origin else None
 

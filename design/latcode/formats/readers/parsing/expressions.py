@@ -122,7 +122,7 @@ class ScriptParser(Parser):
             return None
         # Between commas, 2 s1 is a product although MATLAB would see two entries.
         before = self.tokens[self.position - 1]
-        is_factor = (before.kind == "number" and before.text != "0") or before.text in _UNITS
+        is_factor = before.text not in ("0", "]", "'") and not self._is_symbol(before)
         is_product = self.has_commas and is_factor and self._is_symbol(token)
         return "*" if is_product or not is_apart else None
 
