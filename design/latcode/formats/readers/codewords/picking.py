@@ -124,8 +124,9 @@ def _are_alike(first: Outcome, second: Outcome) -> bool:
         return False
     is_related = not first.evaluator.used.isdisjoint(second.evaluator.used)
     may_scale = is_related or first.candidate.program.language != "latex"
-    factor = np.linalg.norm(one) / np.linalg.norm(two) if may_scale else 1
-    return bool(np.allclose(one, factor * two))
+    with np.errstate(all="ignore"):
+        factor = np.linalg.norm(one) / np.linalg.norm(two) if may_scale else 1
+        return bool(np.allclose(one, factor * two, rtol=1e-12, atol=1e-12 * np.abs(one).max()))
 
 
 def _numbers(outcome: Outcome, names: list[str]) -> Numbers:
