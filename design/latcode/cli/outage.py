@@ -6,7 +6,17 @@ import typer
 
 import latcode
 from latcode.cli import runs
-from latcode.cli.common import AsJson, CatalogFolder, PlotFile, Samples, Seed, ShapeText, say_wrote
+from latcode.cli.common import (
+    AsJson,
+    CatalogFolder,
+    Pick,
+    PlotFile,
+    Samples,
+    Seed,
+    ShapeText,
+    as_typed,
+    say_wrote,
+)
 
 
 def outage(
@@ -32,6 +42,7 @@ def outage(
     samples: Samples = None,
     seed: Seed = 0,
     shape: ShapeText = None,
+    pick: Pick = None,
     output: runs.ResultFiles = None,
     plot: PlotFile = None,
     catalog: CatalogFolder = None,
@@ -39,7 +50,7 @@ def outage(
 ) -> None:
     """Outage and ergodic capacity, and what each code loses of them."""
     found = latcode.outage(
-        codes or (),
+        [as_typed(code, shape, None, False, others=True, pick=pick) for code in codes or ()],
         bits_per_use=bits_per_use,
         snr_db=snr,
         tx=tx,

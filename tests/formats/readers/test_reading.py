@@ -95,6 +95,7 @@ def test_mixed_styles_need_the_shape(read):
         ("basis = np.array([[[1]]])\nbasis += 1", [[[2]]]),
         ("x = 1;\nif x > 2\nB{1} = [1; 2];\nelse\nB{1} = [3; 4];\nend", [[[3], [4]]]),
         ("snr = 0:5:20; plot(snr, foo(snr));\nbasis = cat(3, [1 0], [0 1]);", [[[1, 0]], [[0, 1]]]),
+        ("B{1} = [1 log(e)];", [[[1, 1]]]),
         ("B1 = [2 0];\nB2 = [0 1];\nB1 = B1/2;", [[[1, 0]], [[0, 1]]]),
     ],
 )

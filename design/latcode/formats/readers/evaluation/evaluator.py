@@ -266,7 +266,7 @@ class Evaluator(Calls):
 
 def has_free_names(program: Program, settings: Mapping[str, Term]) -> bool:
     """Whether it reads a name that it never sets, or has a function that may be an encoder."""
-    evaluator = Evaluator(program, Task(FLOATS, takes_symbols=True))
+    evaluator = Evaluator(program, Task(FLOATS))
     names = {node.text for node in program.nodes if node.kind == "name"}
     called = {node.parts[0].text for node in program.nodes if node.kind == "call"}
     known = {node.text for node in program.nodes if node.kind == "each"} | program.functions.keys()
