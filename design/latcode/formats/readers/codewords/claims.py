@@ -234,7 +234,10 @@ class _Clauses:
                 word += angle[1] or angle[3] or f"{angle[2]}^\\circ"
             self._add_set(replace(claim, set=word), gap, event)
         elif membership := _membership(formula):
-            self.subjects, self.last, self.waiting = (), membership[0], []
+            # In "$a$ and $b \in S$", a lies in S too.
+            is_listed = gap.strip() in ("and", ",", ", and") and "".join(self.subjects).islower()
+            before = self.subjects if is_listed else ()
+            self.subjects, self.last, self.waiting = (), before + membership[0], []
             self.claims.append(
                 replace(claim, subjects=self.last, set=membership[1], is_formula=True)
             )

@@ -23,6 +23,7 @@ _RECEIVED = re.compile(
 _ESTIMATE = re.compile(r"(?i)Delta.*|.*(hat|(?<![a-z])est|_est|cand|trial|diff).*")
 _CODEWORD = re.compile(r"[XCS]([\d_].*|[a-z]{0,4})|(?i:.*(code|word|stbc|tx|enc).*|cw)")
 _SYMBOL = re.compile(r"([a-dsux]|sym\w*)[\d_]*")
+_FIGURE = re.compile(r"det|norm|abs|trace|tr|(matrix_)?rank|eig\w*|svd|min|max|sum|mean|allclose")
 _CONJUGATES = {"conj", "conjugate", "overline", "ctranspose"}
 _LINEAR = {*_CONJUGATES, "negative", "same", "transpose", "real", "imag", "total"}
 _LINEAR |= {"array", "asarray", "matrix"}
@@ -128,6 +129,10 @@ def _builds_on(failed: Outcome, blocks: set[str], is_named: bool) -> bool:
         return True
     uses = [node.text for node in candidate.nodes if node.kind == "name" and node.text in blocks]
     is_square = len(uses) > len(set(uses)) and "product of" in str(failed.error)
+    last = candidate.statements[-1].value
+    is_result = candidate.function and candidate.variable in candidate.function.results
+    is_figure = any(_FIGURE.fullmatch(last_word(node.text)) for node in candidate.nodes)
+    is_named |= bool(last.kind in ("*", "@", "⊗") or is_result) and not is_figure
     return is_named and not is_square and not any(map(_ESTIMATE.fullmatch, candidate.reads))
 
 

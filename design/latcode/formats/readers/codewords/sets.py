@@ -42,14 +42,14 @@ _BLACKBOARD = re.compile(
 )
 _WORDS = {"Integers": "Z", "Reals": "R", "Complexes": "C", "ℤ": "Z", "ℝ": "R", "ℂ": "C", "ℚ": "Q"}
 _BY_WORD = {"Z": PAM, "R": REAL, "C": COMPLEX, "QAM": QAM, "QPSK": QAM, "HEX": HEX, "PAM": PAM}
-_BY_WORD |= {"BPSK": PAM}
+_BY_WORD |= {"BPSK": PAM, "Q": REAL}
 _FACTOR_BEHIND = re.compile(r"(Z(?:\[[^\]]*\])?) ?(/|\\cdot|\*|(?=e\^|\\))([^+\]]+(?:\{.*\})?)")
 _POWER = r"(?:\^(?:\{[^{}]*\}|\w|\\[a-z]+))?"
 _SET = re.compile(
     r"(?P<factor>.*?)(?:\\cdot|\*|·)? ?(?:"
-    r"(?P<ring>[ZQ]) ?[\[(](?P<root>.*)[\])]|(?P<line>[ZRC])"
+    r"(?P<ring>[ZQ]) ?[\[(](?P<root>.*)[\])]|(?P<line>[ZRCQ])"
     r"|\(?(?:\d+|M)?-?(?P<word>QAM|HEX|PAM|QPSK|BPSK)\)?"
-    r"|O_\{?(?P<field>.*?)\}?|(?P<name>[A-Z]|\\Lambda|\\Omega)(?P<index>_\{.*\}|_\w)?"
+    r"|O_\{?(?P<field>.*?)\}?|§?(?P<name>[A-Z]|\\Lambda|\\Omega)(?P<index>_\{.*\}|_\w)?"
     rf"){_POWER}"
 )
 
@@ -59,6 +59,10 @@ def set_named(
 ) -> SymbolSet | None:
     """None if it is not understood. `number` evaluates a formula, and `named` a set's name."""
     text = _BLACKBOARD.sub(lambda match: match[1] or match[2] or match[3], text[:400])
+    if re.search(r"\\mathbb(?!\W*[KL])", text):
+        return None
+    # A calligraphic R is a constellation's name, and no line.
+    text = re.sub(r"\\mathcal ?\{?([CRZQ])\}?(?![\[(}])", r"§\1", text)
     text = re.sub(r"\\(?:math[a-z]+|operatorname)\s*(?:\{([^{}]*)\}|(\w))", r"\1\2", text)
     text = re.sub("|".join(_WORDS), lambda match: _WORDS[match[0]], text).strip(" .,")
     text = re.sub(r"(?<![_^a-z}])\{([A-Z])\}|\\in.*|\\setminus\\\{0\\\}", r"\1", text)
