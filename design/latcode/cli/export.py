@@ -88,7 +88,9 @@ def export(
         print_json({"label": loaded.label, "format": name, "files": list(map(str, files))})
     *others, last = map(str, files)
     say(f"Wrote {', '.join(others)}{' and ' * bool(others)}{last}")
-    if bits is None:
+    if bits is None and loaded.symbols:
+        say(f"Each matrix takes an odd integer; in turn, as a and b, they make {loaded.symbols}.")
+    elif bits is None:
         say("Each matrix takes an odd integer; a QAM symbol is two, its real part first.")
     else:
         say(f"Send only the words that the encoders give: each turns {bits} bits into a codeword.")

@@ -425,6 +425,7 @@ def test_the_commands_pick_and_an_export_names_its_symbols(run, refused, tmp_pat
     assert "--pick" in refused("analyze", paper)
     outcome = run("export", paper, "--pick", "Q", "-o", tmp_path / "q.m")
     assert "u1, u2 in Z[ω]" in outcome.said
+    assert "QAM symbol is two" not in outcome.said
     assert "u1, u2 as a + b*(-0.5+0.866025i)" in (tmp_path / "q.m").read_text()
     np.testing.assert_allclose(
         latcode.load(tmp_path / "q.m").basis, latcode.load(paper, pick=2).basis
@@ -436,9 +437,9 @@ def test_remarks_come_once_and_name_what_the_text_names(read, caplog):
     read("tex", rf"\[ {TEX}, \quad |u_1| = 1, \quad |u_2| = 1, \quad u_1^* u_2 = 0 \]")
     assert caplog.text.count("cannot change the lattice") == 1
     read("m", "C = [V(1,1,:), V(1,2,:); V(1,2,:), -V(1,1,:)];")
-    assert "symbols V1_1, V1_2 in Z[i]" in caplog.text
+    assert "takes V1_1, V1_2 in Z[i]" in caplog.text
     assert latcode.load("[y] % real: y").rank == 1
-    assert "real symbol y in Z, with one antenna" in caplog.text
+    assert "real symbol y, with one antenna" in caplog.text
     assert "more antennas" not in caplog.text
     assert read("m", "C = [a b; b a; a' b'];").tx == 3
     assert "more antennas (3) than time slots (2)" in caplog.text

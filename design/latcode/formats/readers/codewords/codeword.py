@@ -75,16 +75,20 @@ class Codeword:
 
     def description(self) -> str:
         kinds = [
-            f"the {'real' if is_real else 'complex'} symbol{'s' * (len(names) > 1)} "
-            f"{listed(names)} in {own}"
-            for (own, is_real), names in self._by_set().items()
+            f"the {kind} symbol{'s' * (len(names) > 1)} {listed(names)}"
+            for kind, is_real in (("complex", False), ("real", True))
+            if (names := [name for name, own in self.symbols.items() if own.is_real == is_real])
         ]
+        by_set: dict[str, list[str]] = {}
+        for name, own in self.symbols.items():
+            by_set.setdefault(own.name, []).append(name)
+        sets = " and ".join(f"{listed(names)} in {own}" for own, names in by_set.items())
         _, antennas, slots = self.terms.shape
         lines = "columns" if self.is_transposed else "rows"
         other = "" if self.is_transposed else "; --transpose takes its rows as time slots"
         return (
             f"as a codeword in {' and '.join(kinds)}, with {_counted(antennas, 'antenna')} in its "
-            f"{lines} and {_counted(slots, 'time slot')}{other}"
+            f"{lines} and {_counted(slots, 'time slot')}{other}. It takes {sets}"
         )
 
     def expected_symbols(self) -> str:
@@ -94,12 +98,6 @@ class Codeword:
         runs = groupby(self.symbols, lambda name: self.symbols[name])
         text = "; ".join(f"{listed([*names])} as {_coordinates(own)}" for own, names in runs)
         return re.sub(r"[^A-Za-z0-9_ ,;.()*+-]", "", text.replace("…", "..."))
-
-    def _by_set(self) -> dict[tuple[str, bool], list[str]]:
-        found: dict[tuple[str, bool], list[str]] = {}
-        for name, own in sorted(self.symbols.items(), key=lambda pair: pair[1].is_real):
-            found.setdefault((own.name, own.is_real), []).append(name)
-        return found
 
 
 def read_codeword(
@@ -203,7 +201,7 @@ def _direction(outcome: Outcome) -> NDArray[Any]:
         for part, term in form.coefficients.items()
         if part
     ]
-    return np.asarray(factors / np.linalg.norm(factors))
+    return np.asarray(np.divide(factors, np.linalg.norm(factors)))
 
 
 def _matrices(outcome: Outcome, symbols: dict[str, SymbolSet]) -> NDArray[Any]:
