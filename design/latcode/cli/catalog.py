@@ -15,6 +15,7 @@ from latcode.cli.common import (
     MaxExponent,
     MaxPapr,
     Notes,
+    Pick,
     QamOnly,
     Sets,
     ShapeText,
@@ -168,13 +169,14 @@ def compare(
     shape: ShapeText = None,
     settings: Sets = None,
     transpose: Transpose = False,
+    pick: Pick = None,
     output: TableFiles = None,
     catalog: CatalogFolder = None,
     as_json: AsJson = False,
 ) -> None:
     """Put codes side by side."""
     found = latcode.compare(
-        [as_typed(code, shape, settings, transpose, True) for code in codes],
+        [as_typed(code, shape, settings, transpose, True, pick=pick) for code in codes],
         shape=shape,
         catalog=catalog,
     )
@@ -205,6 +207,7 @@ def add(
     shape: ShapeText = None,
     settings: Sets = None,
     transpose: Transpose = False,
+    pick: Pick = None,
     catalog: CatalogFolder = None,
     as_json: AsJson = False,
 ) -> None:
@@ -215,7 +218,7 @@ def add(
 
     store, found = (
         Catalog(catalog),
-        as_stated(as_typed(file, shape, settings, transpose), shape, catalog),
+        as_stated(as_typed(file, shape, settings, transpose, pick=pick), shape, catalog),
     )
     if isinstance(found, Entry):
         if name is not None:

@@ -6,7 +6,17 @@ import typer
 
 import latcode
 from latcode.cli import runs
-from latcode.cli.common import AsJson, CatalogFolder, PlotFile, Samples, Seed, ShapeText, say_wrote
+from latcode.cli.common import (
+    AsJson,
+    CatalogFolder,
+    Pick,
+    PlotFile,
+    Samples,
+    Seed,
+    ShapeText,
+    as_typed,
+    say_wrote,
+)
 from latcode.cli.progress import progress_display
 
 
@@ -33,6 +43,7 @@ def outage(
     samples: Samples = None,
     seed: Seed = 0,
     shape: ShapeText = None,
+    pick: Pick = None,
     output: runs.ResultFiles = None,
     plot: PlotFile = None,
     catalog: CatalogFolder = None,
@@ -41,7 +52,7 @@ def outage(
     """Outage and ergodic capacity, and what each code loses of them."""
     with progress_display("drawing channels", resumes=False) as update:
         found = latcode.outage(
-            codes or (),
+            [as_typed(code, shape, None, False, others=True, pick=pick) for code in codes or ()],
             bits_per_use=bits_per_use,
             snr_db=snr,
             tx=tx,
