@@ -10,6 +10,7 @@ from latcode.cli.common import (
     AsJson,
     CatalogFolder,
     CodeName,
+    Pick,
     Qam,
     Sets,
     ShapeText,
@@ -62,6 +63,7 @@ def export(
     shape: ShapeText = None,
     settings: Sets = None,
     transpose: Transpose = False,
+    pick: Pick = None,
     catalog: CatalogFolder = None,
     as_json: AsJson = False,
 ) -> None:
@@ -69,7 +71,7 @@ def export(
     from latcode.formats.writers.writing import default_file, format_name
 
     name = format_name(format, output)
-    loaded = latcode.load(as_typed(code, shape, settings, transpose), shape, catalog)
+    loaded = latcode.load(as_typed(code, shape, settings, transpose, pick=pick), shape, catalog)
     files = latcode.export(
         loaded,
         output or default_file(loaded, name),
@@ -87,7 +89,9 @@ def export(
         print_json({"label": loaded.label, "format": name, "files": list(map(str, files))} | words)
     *others, last = map(str, files)
     say(f"Wrote {', '.join(others)}{' and ' * bool(others)}{last}")
-    if bits is None:
+    if bits is None and loaded.symbols:
+        say(f"Each matrix takes an odd integer; in turn, as a and b, they make {loaded.symbols}.")
+    elif bits is None:
         say("Each matrix takes an odd integer; a QAM symbol is two, its real part first.")
     else:
         say(f"Send only the words that the encoders give: each turns {bits} bits into a codeword.")

@@ -8,6 +8,7 @@ import typer
 import latcode
 from latcode.cli import runs
 from latcode.cli.common import (
+    Pick,
     Qam,
     Sets,
     ShapeText,
@@ -119,6 +120,7 @@ def simulate(
     shape: ShapeText = None,
     settings: Sets = None,
     transpose: Transpose = False,
+    pick: Pick = None,
 ) -> None:
     """Measure error rates against SNR.
 
@@ -132,7 +134,7 @@ def simulate(
         raise InputError("--outage goes with the codeword error rate, for one sender and receiver")
     verb = partial(
         latcode.simulate,
-        [as_typed(code, shape, settings, transpose, len(codes) > 1) for code in codes],
+        [as_typed(code, shape, settings, transpose, len(codes) > 1, pick=pick) for code in codes],
         snr_db=snr,
         rx=rx,
         pam=pam,

@@ -59,6 +59,8 @@ class Code:
         self.label, self.notes, self.command = label, "", ""
         # The real path of the file that it was read from, which no output may replace.
         self.origin: str | None = None
+        # What a codeword's symbols are, where they are not the usual pairs of QAM.
+        self.symbols = ""
         # A coarse lattice for coset coding knows its fine one, and so is more than its floats.
         self.fine: Code | None = None
         self.given_construction: Construction | None = None

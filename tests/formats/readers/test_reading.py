@@ -92,6 +92,10 @@ def test_mixed_styles_need_the_shape(read):
             "A = [1; i];\nB2 = [A; 2*A]';\nB1 = [A.', ... more\n 0, 0];",
             [[[1, 1j, 0, 0]], [[1, -1j, 2, -2j]]],
         ),
+        ("basis = np.array([[[1]]])\nbasis += 1", [[[2]]]),
+        ("x = 1;\nif x > 2\nB{1} = [1; 2];\nelse\nB{1} = [3; 4];\nend", [[[3], [4]]]),
+        ("snr = 0:5:20; plot(snr, foo(snr));\nbasis = cat(3, [1 0], [0 1]);", [[[1, 0]], [[0, 1]]]),
+        ("B{1} = [1 log(e)];", [[[1, 1]]]),
         ("B1 = [2 0];\nB2 = [0 1];\nB1 = B1/2;", [[[1, 0]], [[0, 1]]]),
     ],
 )
@@ -141,19 +145,24 @@ def test_an_array_against_its_formats_custom_needs_the_shape(read):
         ("a.txt", "[1 0; 0 1]\n[1 NaN; 0 1]", "matrix 2, row 1, column 2 is NaN"),
         ("a.txt", "[1 0; 0 1]\n[2 0; 0 2]", "matrix 2 is a real combination"),
         ("a.txt", "[1 0; 0 1]\n[1/0 0; 0 2]", "line 2: only division"),
-        ("a.txt", "[1 0; 0 1]\n[9^9^9 0; 0 2]", "line 2: .*too large"),
+        ("a.txt", "[1 0; 0 1]\n[9^(9^9) 0; 0 2]", "line 2: .*too large"),
         ("a.txt", "{{1, 0}, {0, 1}", "never closed"),
         ("a.txt", "{{1,, 0}}", "missing between two commas"),
-        ("a.py", "[[[__import__('os').getpid()]]]", "'__import__' is unknown"),
+        ("a.py", "[[[__import__('os').getpid()]]]", "the function '__import__' is unknown"),
         (
             "a.m",
             "B(:,:,1) = [1 0];\nB(:,:,3) = [0 1];",
             "line 2: a matrix of 'B' before this one is missing",
         ),
-        ("a.m", "B(1,:,1) = [1 0];", "not a whole matrix"),
+        ("a.m", "B = eye(2);\nB(1,:,1) = [1 0 0];", "line 2: .* does not fit this part"),
         ("a.m", "G = [1 0; 0 -1];\nB1 = [1 0; 0 1];\nB2 = [0 1; 1 0];", "unclear which"),
-        ("a.py", "A = [[1, 0]]\nbasis = [A] + [1j * A]", "sums of lists"),
-        ("a.py", "basis = np.array([[[1]]])\nbasis += 1", "only =, "),
+        ("a.txt", "A = [[1, 0]]\nbasis = [A] + [1j * A]", "sums of lists"),
+        ("a.py", "A = [[1, 0]]\nbasis = [A, 2 * A]", "repeats a list"),
+        (
+            "a.py",
+            "A = np.eye(2)\nB = A\nB[0, 1] = 5\nbasis = [A, B]",
+            "line 3: .*shares its memory",
+        ),
         ("a.wl", "{{{1}}, {{I}}} // Conjugate", "not applied"),
         ("a.txt", "{" * 10_000, "nest deeper"),
         ("a.m", "a = [1, 2];\n" + "a = {a, a, a, a};\n" * 30, "more than the limit"),
@@ -232,7 +241,7 @@ def test_octaves_other_formats_are_told_to_use_v7(tmp_path):
 
 @pytest.mark.parametrize(("name", "cell"), [("a.txt", "1 "), ("a.csv", "1,")])
 def test_a_text_just_past_the_limit_is_refused_unparsed(read, monkeypatch, name, cell):
-    monkeypatch.delattr("latcode.formats.readers.parsing.arithmetic.Floats.number")
+    monkeypatch.delattr("latcode.formats.readers.evaluation.arithmetic.Floats.number")
     with pytest.raises(latcode.InputError, match="limit of 524288 numbers"):
         read(name, (cell * 1024 + "\n") * 512 + "1")
 
@@ -313,13 +322,13 @@ def test_the_convention_of_two_lists_is_said(read, caplog):
         ("for a = 1:2\nB{a} = [1 a];", "no 'end'"),
         ("A = [1 1; 1 1];\nfor a = 1:40\nA = kron(A, A);\nend", "more than the limit"),
         ("B = ones(9999, 9999);", "more than the limit"),
-        ("f = @(x) f(x);\nB{1} = [f(1); 1];", "nest deeper"),
+        ("B{1} = [f(1); 1];\nfunction y = f(x)\ny = f(x);\nend", "nest deeper"),
         ("B{1} = [1 + 8*, 0; 0, 1];", "out of place"),
         ("B{1}0 = [1 0; 0 1];", "out of place"),
         ("A = [1 2; 3 4];\nB{1} = A(3, 1);", "line 2: 'A' has no such part"),
         ("A = [1 2; 3 4];\nB{1} = A*[1 2 3; 4 5 6; 7 8 9];", "line 2: .*cannot be multiplied"),
         ("basis = [[[1, 2], [3, 4]] * [[1, 0], [0, 1]]]", "two meanings"),
-        ("x = 1;\nif x\nB{1} = [1; 2];\nend", "'if' is not read"),
+        ("B{1} = [1; 2];\nwhile 1\nB{1} = 2*B{1};\nend", "turns of this loop is not known"),
     ],
     ids=lambda value: value[:12],
 )
