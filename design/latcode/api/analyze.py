@@ -120,7 +120,22 @@ def analyze(
     shape: ShapeLike | None = None,
     catalog: Source | None = None,
 ) -> Analysis:
-    """The determinants, geometry and decodability of a code. The settings are the command's.
+    """The determinants, geometry and decodability of a code.
+
+    - `code`: a label, a file, a typed codeword or a basis, as `load` takes it.
+    - `pam`: the alphabet for determinants and peak power; by default 2.
+    - `qam`: the size of a square QAM, such as 16, in place of `pam`.
+    - `words`: sample once the alphabet has more differences than this; by default latcode chooses.
+    - `steps`: the budget of each search for groups; by default latcode chooses.
+    - `rx`: the receive antennas for R and the union bound; by default the fewest that keep the
+      rank.
+    - `optimize_basis`: whether to look for a basis with a lower decoding exponent, and analyse
+      that.
+    - `trials`: how many bases to try for that; by default fewer for a larger rank.
+    - `save`: whether to keep the analysed code in the catalog.
+    - `shape`: antennas by time slots, such as "2x2", for a file that does not tell.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
 
     >>> analyze("silver").figures.decoding_exponent
     5
@@ -155,7 +170,10 @@ def _decay(code: Code) -> tuple[Step, ...]:
 
 
 def geometry(code: CodeLike) -> Geometry:
-    """The code's shortest vector, orthogonality defect and energies."""
+    """The code's shortest vector, orthogonality defect and energies.
+
+    - `code`: a label, a file, a typed codeword or a basis, as `load` takes it.
+    """
     code = load(code)
     is_order = isinstance(code, ExactCode) and code.discriminant_norm is not None
     is_division_order = is_order and bool(code.minimum.non_vanishing)
@@ -166,6 +184,11 @@ def geometry(code: CodeLike) -> Geometry:
 def r_pattern(
     code: CodeLike, rx: int | None = None, decodability: Decodability | None = None
 ) -> RPattern:
-    """The zeros of R, by default for the fewest receive antennas that keep the lattice's rank."""
+    """The zeros of R, by default for the fewest receive antennas that keep the lattice's rank.
+
+    - `code`: a label, a file, a typed codeword or a basis, as `load` takes it.
+    - `rx`: the receive antennas.
+    - `decodability`: the groups by which the symbols are ordered; by default the code's own.
+    """
     code = load(code)
     return r_pattern_of(code.basis, code.uncertainty, decodability or code.decodability(), rx)

@@ -47,6 +47,11 @@ def compare(
 ) -> Comparison:
     """The figures of codes side by side. Give the codes one by one, or as a list.
 
+    - `codes`: each as `load` takes it.
+    - `shape`: antennas by time slots, such as "2x2", for a file that does not tell.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
+
     >>> [row["decoding_exponent"] for row in compare("golden", "silver").rows()]
     [6, 5]
     """

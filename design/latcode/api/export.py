@@ -37,6 +37,15 @@ def export(
     block-diagonal code over all antennas. An answer of `recommend` or `design` brings these
     settings along. The file that the code came from is never replaced. Encoders that an earlier
     export left under this name are replaced or removed, unless they were edited.
+
+    - `code`: a label, a file, a typed codeword or a basis, as `load` takes it.
+    - `path`: the file to write. Any further files are named after it.
+    - `format`: one of the names that `latcode export --format` takes.
+    - `digits`: round so that the largest entry has so many digits; by default nothing is rounded.
+    - `pam`: the size of each real symbol's alphabet, if that is what will be sent.
+    - `qam`: the size of a square QAM, such as 16, in place of `pam`.
+    - `shaping`: with `bits`, the rule that picks the words and their labels: "even", or "first" as
+      in latcode 0.1.
     """
     path, pam = Path(path).expanduser(), pam_of(pam, qam)
     if not path.name:

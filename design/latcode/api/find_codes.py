@@ -74,6 +74,18 @@ def find_codes(
     cluster. With `frontier`, the result has the densest code found for each decoding exponent, and
     a `plot`.
 
+    - `top`: how many of the best fields to give; by default one.
+    - `gamma`: the kind of γ: "any" by default, "unit" or "root-of-unity".
+    - `totally_complex`: whether to take only totally complex fields L.
+    - `no_real_ramification`: whether to take only algebras that split at every real place.
+    - `max_exponent`: take only codes with a decoding exponent up to this; by default all.
+    - `centres`: "cyclic" over the base by default, or "all" totally complex fields.
+    - `rank_by`: order the best fields by "discriminant", the default, or by "exponent".
+    - `jobs`: the number of worker processes, which does not change the result.
+    - `time_limit`: stop after so many seconds, or a time such as "10m"; by default never.
+    - `max_fields`: stop after so many fields; by default there is no such limit.
+    - `progress`: a function that is called with the state of the work as it goes on.
+
     >>> find_codes(base="Q(i)", tx=2, rx=2).best.discriminant_norm
     324
     >>> [o.discriminant_norm for o in find_codes(base="Q", tx="2,4", rx=2, no_code=True)]

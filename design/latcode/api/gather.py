@@ -41,6 +41,11 @@ def gather(
     the curves. Where the first source has one value of either, later entries follow it.
     An entry gives its best curve for each channel and bit rate, or `every_curve`. Settings after a
     source select too, as in "golden:qam=16".
+
+    - `sources`: results, their files or labels, in the order of the curves.
+    - `target`: the codeword error rate at which SNRs are compared.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
     """
     is_one = isinstance(sources, str | Saved) or not isinstance(sources, Iterable)
     listed: list[Any] = [sources] if is_one else list(sources)  # type: ignore[arg-type]

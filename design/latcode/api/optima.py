@@ -24,6 +24,12 @@ def optima(
     "2:8". `degree` is that of the algebra, which a search calls `rx`. A row's label can be given
     to `load`, `export` or `simulate`.
 
+    - `base`: the base field, such as "Q(i)"; by default all.
+    - `tx`: the transmit antennas; by default all.
+    - `order`: "natural" or "maximal"; by default both.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
+
     >>> [row.label for row in optima(base="Q(i)", tx=4, degree=2)]
     ['qi-4x2-nat-2e8.3e12', 'qi-4x2-max-2e4.3e12']
     """

@@ -17,6 +17,9 @@ def plot(thing: CodeLike | Lattice | NestedCode | Saved, path: Source | None = N
     """A code's Hurwitz–Radon graph, a lattice's theta approximation, or a plane nested code.
 
     Results draw their curves; `gather` makes such results from files and catalog entries.
+
+    - `thing`: the code, lattice, nested code or results.
+    - `path`: a picture file to save to; by default the figure is only returned.
     """
     if isinstance(thing, Saved):
         return thing.plot(path)

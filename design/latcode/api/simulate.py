@@ -223,13 +223,51 @@ def simulate(
     shape: ShapeLike | None = None,
     catalog: Source | None = None,
 ) -> Results:
-    """Error rates of one code or several. The settings are the command's.
+    """Error rates of one code or several. Give one of `pam`, `qam`, `bits` and `bits_per_use`.
 
-    A code may bring its own codebook and receiver, as in "golden:qam=16,decoder=mmse" or
-    ("golden", {"qam": 16}). With `ebn0` the values of `snr_db` are those of Eb/N0.
-    `no_relay` is a code to send over the direct link alone, at the bit rate of the first relay
-    code. With a `checkpoint` file or folder, a stopped run continues when called again.
-    `scheduler` is the address of a Dask cluster, and `keep` stores the curves in the catalog.
+    - `codes`: one code or a list, each as `load` takes it. A code may bring its own codebook and
+      receiver, as in "golden:qam=16,decoder=mmse" or ("golden", {"qam": 16}).
+    - `snr_db`: the SNRs in dB, as numbers or as text such as "0:2:20" (start, step, end).
+    - `rx`: the receive antennas, which all channels but "awgn" and "fast-fading" need.
+    - `pam`: the size of each real symbol's alphabet, such as 4 for ±1 and ±3.
+    - `qam`: the size of a square QAM, such as 16, in place of `pam`.
+    - `bits`: send a shaped codebook of 2^bits words of low energy, with at most 64 bits.
+    - `bits_per_use`: put every code at this bit rate, in place of `pam`, `qam` and `bits`.
+    - `shaping`: with `bits`, the rule that picks the words: "even" by default, or "first" as in
+      latcode 0.1.
+    - `channel`: "rayleigh", "rician", "fast-fading", "awgn", "relay" or "mac". By default it is
+      "rician" if there is a `k_factor`, "relay" if there are `relays`, and else "rayleigh".
+    - `k_factor`: the direct path's power over the scattered power, as a ratio and not in dB.
+    - `tx_correlation`: the correlation of neighbouring transmit antennas; by default 0.
+    - `rx_correlation`: the correlation of neighbouring receive antennas; by default 0.
+    - `relays`: the number of amplify-and-forward relays.
+    - `relay_antennas`: the antennas of each relay; by default as many as the source has.
+    - `power_split`: the power of the source's two halves and of the relay, in any unit; by default
+      "2,1,1".
+    - `relay_gain_db`: how much stronger the links to the relays are, in dB; by default 0.
+    - `decoder`: a name that `Decoder` takes as its method; by default "sphere", which is exact ML.
+    - `survivors`: the paths that "k-best" keeps; by default 16.
+    - `groups`: the sphere decoder's use of groups: "auto" by default, "always" or "never".
+    - `max_nodes`: cut a word's search short after so many nodes; by default never.
+    - `estimator`: "count" by default, or "threshold" for the whole curve from one run.
+    - `csi_error`: the variance of the error in the receiver's H, for E|h|² = 1; by default 0.
+    - `pilots`: the time slots from which the receiver estimates H; by default it knows H.
+    - `ebn0`: whether the values of `snr_db` are those of Eb/N0.
+    - `target`: the codeword error rate at which SNRs are compared.
+    - `no_relay`: a code to send over the direct link alone, at the bit rate of the first relay
+      code.
+    - `seed`: fixes all that is sampled.
+    - `trials`: the most words for each SNR, as in 50000 or "1e6". With no limit given, it is .
+    - `errors`: end a point once it has so many errors; by default there is no such limit.
+    - `time_limit`: end a point after so many seconds, or a time such as "10m"; by default never.
+    - `jobs`: the cores to use, which do not change the result.
+    - `scheduler`: the address of a Dask cluster to run on; by default this machine.
+    - `checkpoint`: a file or folder from which a stopped run continues; by default none is kept.
+    - `progress`: a function that is called with the state of the run as it goes on.
+    - `keep`: whether to store each curve with its code's entry in the catalog.
+    - `shape`: antennas by time slots, such as "2x2", for a file that does not tell.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
 
     >>> simulate("alamouti", rx=2, pam=2, snr_db=[30, 40], trials=100).curves[0].cer.tolist()
     [0.0, 0.0]

@@ -119,6 +119,15 @@ def tune(
     The `goal` is "min-det", or "snr" for the least SNR at the codeword error rate `target`. That is
     simulated with `trials` words at each point, by default enough for 100 errors.
 
+    - `codeword`: a codeword with parameters, typed or in a file, or a known code's label.
+    - `qam`: the size of the alphabet of two real symbols.
+    - `points`: the points of the sweep for each parameter; by default latcode chooses.
+    - `rx`: for the goal "snr", the receive antennas; by default the fewest.
+    - `seed`: fixes all that is sampled.
+    - `settings`: a mapping with the values of the parameters that are not varied.
+    - `transpose`: whether the rows of the codeword are time slots.
+    - `pick`: the name or number of the codeword, in a text that holds several.
+
     >>> word = "x = exp(i*t)*s1; [real(x), 0; 0, imag(x)]"
     >>> round(tune(word, {"t": "0:pi/4"}).best["t"], 6)
     0.553574

@@ -19,6 +19,10 @@ def verify(
     A row of the atlas whose code has not been built is checked from its own data.
     With `independent`, optimality is also checked by a second method, where there is one.
 
+    - `source`: the label, file or code.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
+
     >>> verify("alamouti").ok
     True
     """

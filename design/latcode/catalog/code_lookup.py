@@ -54,6 +54,11 @@ def load(
     its rows as time slots. Its parameters get values by name, or from the mapping `settings`.
     `pick` is the name or the number of the codeword, if the text has several.
 
+    - `source`: the label, file, codeword or array.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
+    - `parameters`: values for the codeword's parameters, such as theta="pi/8".
+
     >>> load("golden")
     <ExactCode golden: rank 8, 2×2>
     >>> load("[s1, -conj(s2); exp(i*t)*s2, conj(s1)]", t="pi/4")

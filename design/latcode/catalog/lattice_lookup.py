@@ -50,6 +50,11 @@ def lattice(
     "gram" matrix. By default it is rows. Norms within the relative `tolerance` count as equal;
     0 takes the digits as exact, and by default they are judged by their length.
 
+    - `source`: the name, field, code, file or array.
+    - `shape`: antennas by time slots, such as "2x2", for a file that does not tell.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
+
     >>> lattice("E8").kissing_number, lattice("Q(sqrt(5))").minimum, lattice("2*golden").minimum
     (240, 2.0, 4.0)
     """
@@ -66,6 +71,11 @@ def nested_code(
     """The code of two lattices; `coarse` may be a factor, or rows of coordinates in `fine`.
 
     If a file's matrix could be those or vectors, `matrix` must say "coordinates" or "rows".
+
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
+    - `tolerance`: the relative gap within which a matrix's norms count as equal. 0 takes its digits
+      as exact, and by default they are judged by their length.
 
     >>> nested_code("A2", 4).size, nested_code("Z2", "2 0; 1 3").moduli
     (16, (6,))

@@ -61,6 +61,10 @@ def candidate_sets(
 
     The pairs that are most often best come first, and each goes the way that gains more rate.
 
+    - `snr_db`: a source's power over the noise, in dB.
+    - `prime`: the size of the messages' field; by default only independence over the integers
+      counts.
+
     >>> sets = candidate_sets(5, size=2)
     >>> sets.first, sets.second
     (((1, 0), (1, 1)), ((0, 1), (1, -1)))

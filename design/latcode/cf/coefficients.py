@@ -35,13 +35,22 @@ class Equation:
 
 
 def best_scaling(channel: ArrayLike, coefficients: ArrayLike, snr_db: float) -> Array:
-    """α = ρ·h†a/(1 + ρ‖h‖²); sources lie along the last axis."""
+    """α = ρ·h†a/(1 + ρ‖h‖²); sources lie along the last axis.
+
+    - `channel`: the real or complex gains h, one for each source.
+    - `coefficients`: the vector a of integers or Gaussian integers.
+    - `snr_db`: a source's power over the noise, in dB.
+    """
     h, snr = checked_channel(channel, snr_db)
     return scaling(h, checked_coefficients(coefficients, h), snr)
 
 
 def computation_rate(channel: ArrayLike, coefficients: ArrayLike, snr_db: float) -> Floats:
     """In bits for each channel use, and never below 0.
+
+    - `channel`: the real or complex gains h, one for each source.
+    - `coefficients`: the vector a of integers or Gaussian integers.
+    - `snr_db`: a source's power over the noise, in dB.
 
     >>> round(float(computation_rate([1, 0.62, -1.41], [2, 1, -3], 20)), 6)
     1.483659
@@ -52,6 +61,9 @@ def computation_rate(channel: ArrayLike, coefficients: ArrayLike, snr_db: float)
 
 def best_coefficients(channels: ArrayLike, snr_db: float) -> Array:
     """The vector of greatest rate for each channel along the last axis, by complete search.
+
+    - `channels`: the real or complex gains, as (…, sources).
+    - `snr_db`: a source's power over the noise, in dB.
 
     >>> best_coefficients([1, 0.62, -1.41], 20).tolist()
     [2, 1, -3]
@@ -64,7 +76,12 @@ def best_coefficients(channels: ArrayLike, snr_db: float) -> Array:
 
 
 def best_equations(channel: ArrayLike, snr_db: float, top: int = 1) -> list[Equation]:
-    """The best few for one channel. Multiples of a better vector say nothing new: skipped."""
+    """The best few for one channel. Multiples of a better vector say nothing new: skipped.
+
+    - `channel`: the real or complex gains h, one for each source.
+    - `snr_db`: a source's power over the noise, in dB.
+    - `top`: how many vectors to give.
+    """
     (h, snr), top = (
         checked_channel(channel, snr_db),
         whole_number("top", top, 1, MAXIMUM_COUNT),

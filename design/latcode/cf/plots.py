@@ -78,7 +78,14 @@ def plot_metric(
     path: Source | None = None,
     seed: int = 0,
 ) -> "Figure":
-    """φ(λ) of one transmission on each channel; by default a peaked and a flat one."""
+    """φ(λ) of one transmission on each channel; by default a peaked and a flat one.
+
+    - `relay`: the `Relay` whose metric is drawn.
+    - `snr_db`: a source's power over the noise, in dB.
+    - `channels`: the gains of the sources, for each panel.
+    - `path`: a picture file to save to; by default the figure is only returned.
+    - `seed`: fixes all that is sampled.
+    """
     from latcode.report.plots.figure_files import kept
 
     return kept(metric_figure(relay, snr_db, metric_trials(relay, snr_db, channels, seed)), path)
@@ -154,7 +161,13 @@ def plot_candidate_rates(
     size: int | None = None,
     prime: int | None = None,
 ) -> "Figure":
-    """The expected rates of the best vector and of the two candidate sets, and the difference."""
+    """The expected rates of the best vector and of the two candidate sets, and the difference.
+
+    - `snr_db`: the values of a source's power over the noise, in dB.
+    - `path`: a picture file to save to; by default the figure is only returned.
+    - `size`: the vectors in a set; by default enough for 99% of channels, up to 32.
+    - `prime`: keep the equations independent modulo this prime too.
+    """
     from latcode.report.plots.figure_files import kept
 
     return kept(candidates_figure(candidate_rates(snr_db, size, prime)), path)

@@ -62,7 +62,22 @@ def simulate(
 
     The coarse lattice is `prime` times `lattice`. Source k sends lengths[k] symbols, by the first
     rows of the generator matrix `code`; by default that is the identity. Several decoders or ways
-    to choose `coefficients` give a curve each. The last settings are `latcode.simulate`'s.
+    to choose `coefficients` give a curve each.
+
+    - `snr_db`: the SNRs in dB, as numbers or as text such as "0:2:20" (start, step, end).
+    - `sources`: the number K of sources; by default 2.
+    - `relays`: the number of relays; by default K.
+    - `lengths`: the length of each source's message.
+    - `decoder`: "shortest-distance", "ml", or a list of both.
+    - `seed`: fixes all that is sampled.
+    - `trials`: the most words for each SNR, as in 50000 or "1e6". With no limit given, it is
+      20,000.
+    - `errors`: end a point once it has so many errors; by default there is no such limit.
+    - `time_limit`: end a point after so many seconds, or a time such as "10m"; by default never.
+    - `jobs`: the cores to use, which do not change the result.
+    - `scheduler`: the address of a Dask cluster to run on; by default this machine.
+    - `checkpoint`: a file or folder from which a stopped run continues; by default none is kept.
+    - `progress`: a function that is called with the state of the run as it goes on.
     """
     stopping = checked_stopping(
         trials=trials, errors=errors, time_limit=time_limit, default_trials=TRIALS
@@ -153,6 +168,19 @@ def singular_probability(
     """How often the relays' best vectors lack rank K, over the integers and modulo each prime.
 
     There are as many relays as sources, unless `relays` is given.
+
+    - `sources`: the number K of sources, or several for a curve each.
+    - `snr_db`: the SNRs in dB, as numbers or as text such as "0:2:20" (start, step, end).
+    - `prime`: the size of the messages' field, or several.
+    - `seed`: fixes all that is sampled.
+    - `trials`: the most words for each SNR, as in 50000 or "1e6". With no limit given, it is
+      20,000.
+    - `errors`: end a point once it has so many errors; by default there is no such limit.
+    - `time_limit`: end a point after so many seconds, or a time such as "10m"; by default never.
+    - `jobs`: the cores to use, which do not change the result.
+    - `scheduler`: the address of a Dask cluster to run on; by default this machine.
+    - `checkpoint`: a file or folder from which a stopped run continues; by default none is kept.
+    - `progress`: a function that is called with the state of the run as it goes on.
     """
     stopping = checked_stopping(
         trials=trials, errors=errors, time_limit=time_limit, default_trials=TRIALS

@@ -29,7 +29,12 @@ Integers = NDArray[np.int64]
 
 
 def optimize_basis(code: Code, trials: int | None = None, seed: int = 0) -> tuple[Code, Integers]:
-    """The best code found, or this one if none is better, and the unimodular matrix to it."""
+    """The best code found, or this one if none is better, and the unimodular matrix to it.
+
+    - `code`: the code whose decoding exponent is to be lowered.
+    - `trials`: how many bases to try; by default fewer for a larger rank.
+    - `seed`: fixes all that is sampled.
+    """
     if code.rank > LARGEST_RANK:
         raise InputError(
             f"rank {code.rank} is past the limit of {LARGEST_RANK} for optimising a basis"

@@ -30,6 +30,8 @@ def from_function(
     a stream, `symbols` is the number in one block. The code is numerical. An encoder that is not
     linear on some further inputs is refused, with one such input.
 
+    - `encoder`: the function from a vector of symbols to a matrix.
+
     >>> from_function(lambda s: [[s[0], -s[1].conj()], [s[1], s[0].conj()]], symbols=2)
     <Code encoder: rank 4, 2×2>
     """

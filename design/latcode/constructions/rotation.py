@@ -68,6 +68,8 @@ def rotation_code(dimension: int, plus: bool = False) -> ExactCode:
     With `plus` more graphs are tried, which takes some seconds and does better in some dimensions.
     Row j of the rotation is the diagonal of matrix j.
 
+    - `dimension`: the number N, from 2 to 32.
+
     >>> code = rotation_code(2)
     >>> code.basis.diagonal(axis1=1, axis2=2).real.round(4).tolist(), round(code.min_det**-2, 9)
     ([[0.5257, 0.8507], [0.8507, -0.5257]], 5.0)

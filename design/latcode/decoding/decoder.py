@@ -59,7 +59,7 @@ class BasisDecoder:
     ) -> Decisions:
         """Decide on Y = H·X + N for arrays (…, rx, T) and (…, rx, tx); one H may serve all words.
 
-        Only "mmse" uses `noise_variance`, that of a complex entry of N.
+        Only detectors with MMSE filters use `noise_variance`, that of a complex entry of N.
         """
         if noise_variance is None:
             if self._detector.needs_noise_variance:

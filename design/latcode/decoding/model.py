@@ -13,7 +13,10 @@ def faded_rows(channels: Basis, basis: Basis) -> NDArray[np.float64]:
 
 
 def real_vector(matrices: ArrayLike) -> NDArray[np.float64]:
-    """Each matrix column by column, each entry as its real and then its imaginary part."""
+    """Each matrix column by column, each entry as its real and then its imaginary part.
+
+    - `matrices`: a complex array (…, rows, columns).
+    """
     array = complex_array(matrices, "the array")
     if array.ndim < 2:
         raise InputError(f"the array has the shape {array.shape}, but needs (…, rows, columns)")

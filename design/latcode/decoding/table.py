@@ -29,6 +29,7 @@ DETECTORS = {
     ),
     "zf": Listed("zero forcing", "linear:ZeroForcing"),
     "mmse": Listed("MMSE", "linear:Mmse"),
+    "sic": Listed("successive cancellation", "successive_cancellation:SuccessiveCancellation"),
     "k-best": Listed("{survivors}-best", "k_best.detector:KBest"),
 }
 

@@ -40,6 +40,9 @@ def named_lattice(text: str) -> Lattice | None:
 def construction_a(generator: ArrayLike, modulus: int) -> Lattice:
     """The integer vectors that are congruent to a word of the code which these rows generate.
 
+    - `generator`: the rows of integers that generate the code.
+    - `modulus`: the number modulo which words are taken.
+
     >>> construction_a([[1, 1, 1]], 2).volume
     4.0
     """

@@ -124,6 +124,17 @@ def analyze(
     Eve's noise is `sigma2` for each real part, or follows from her SNR with `pam`; by default
     that is 0 dB. The discrete Gaussian has by default the power of the PAM alphabet.
 
+    - `fine`: the fine lattice, as `coset_code` takes it.
+    - `coarse`: the coarse lattice, as `coset_code` takes it.
+    - `snr_db`: Eve's SNR in dB.
+    - `rx`: Eve's antennas; by default 2.
+    - `channel`: "rayleigh", or "fast-fading" as real lattices have.
+    - `qam`: the size of a square QAM, such as 16, in place of `pam`.
+    - `shaping_deviation`: the deviation of the discrete Gaussian; by default it has the power of
+      the PAM.
+    - `samples`: how many draws each sampled figure gets; by default latcode chooses.
+    - `seed`: fixes all that is sampled.
+
     >>> found = analyze("Z4", 2, samples=100)
     >>> found.index, found.minimum, found.information_rate
     (16, 4.0, 1.0)

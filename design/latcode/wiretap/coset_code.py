@@ -102,6 +102,14 @@ def coset_code(
 
     `coarse` may also be a factor or coordinates, as for `latcode.nested_code`.
 
+    - `name`: what tables and plots call the code; by default it is named after its coarse lattice.
+    - `matrix`: what a file's one matrix is: "rows", "columns", "gram" or "coordinates".
+    - `shape`: antennas by time slots, such as "2x2", for a file that does not tell.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
+    - `tolerance`: the relative gap within which a matrix's norms count as equal. 0 takes its digits
+      as exact, and by default they are judged by their length.
+
     >>> coset_code("alamouti", "4 0 0 0; 0 2 0 0; 0 0 2 0; 0 0 0 2").coarse.minimum
     8.0
     """

@@ -104,6 +104,22 @@ def search(
     Eve is as for `analyze`. Where there are too many to list, `rounds` seeded walks look for them.
     The results are stored if a `catalog` folder is named.
 
+    - `fine`: the fine lattice, as `coset_code` takes it.
+    - `index`: the number of messages, which is the sublattice's index.
+    - `rank_by`: which of those three.
+    - `top`: how many sublattices to give.
+    - `well_rounded`: whether to take only well-rounded sublattices.
+    - `snr_db`: Eve's SNR in dB; by default 0.
+    - `sigma2`: in place of that, the variance of each real part of her noise.
+    - `rx`: Eve's antennas; by default 2.
+    - `channel`: "rayleigh", or "fast-fading" as real lattices have.
+    - `pam`: the size of each real symbol's alphabet; by default enough for 4 words a coset.
+    - `qam`: the size of a square QAM, such as 16, in place of `pam`.
+    - `time_limit`: stop after so many seconds, or a time such as "10m"; by default two minutes.
+    - `samples`: how many draws each sampled figure gets; by default latcode chooses.
+    - `seed`: fixes all that is sampled.
+    - `progress`: a function that is called with the state of the work as it goes on.
+
     >>> found = search("Z2", 5, top=1)
     >>> found.optimal, found.best.coarse.minimum
     (True, 5.0)

@@ -97,7 +97,28 @@ def simulate(
     """Bob's and Eve's rates for one coarse lattice, or a mapping from names to several.
 
     `randomness` is "uniform" over PAM or "gaussian", and `decoder` "nearest" or "coset-ml". Bob has
-    Eve's antennas and SNR unless told otherwise. The last settings are `latcode.simulate`'s.
+    Eve's antennas and SNR unless told otherwise.
+
+    - `fine`: the fine lattice, as `coset_code` takes it.
+    - `coarse`: the coarse lattice, as `coset_code` takes it.
+    - `snr_db`: the SNRs in dB, as numbers or as text such as "0:2:20" (start, step, end).
+    - `rx`: Eve's antennas; by default 2.
+    - `channel`: "rayleigh", or "fast-fading" as real lattices have.
+    - `bob_rx`: Bob's antennas.
+    - `bob_gain_db`: how much higher Bob's SNR is than Eve's, in dB.
+    - `pam`: the size of each real symbol's alphabet; by default enough for 4 words a coset.
+    - `qam`: the size of a square QAM, such as 16, in place of `pam`.
+    - `shaping_deviation`: the deviation of the discrete Gaussian; by default it has the power of
+      the PAM.
+    - `seed`: fixes all that is sampled.
+    - `trials`: the most words for each SNR, as in 50000 or "1e6". With no limit given, it is
+      100,000.
+    - `errors`: end a point once it has so many errors; by default there is no such limit.
+    - `time_limit`: end a point after so many seconds, or a time such as "10m"; by default never.
+    - `jobs`: the cores to use, which do not change the result.
+    - `scheduler`: the address of a Dask cluster to run on; by default this machine.
+    - `checkpoint`: a file or folder from which a stopped run continues; by default none is kept.
+    - `progress`: a function that is called with the state of the run as it goes on.
     """
     stopping = checked_stopping(
         trials=trials, errors=errors, time_limit=time_limit, default_trials=TRIALS

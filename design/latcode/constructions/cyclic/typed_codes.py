@@ -36,6 +36,10 @@ def cyclic_code(
     index `rx`, by default F. `order` is "natural", "maximal" or "unitary". If γ is no
     algebraic integer, O_L ⊕ e·O_L ⊕ … is no order, and its minimum determinant may be below 1.
 
+    - `base`: the field F, such as "Q" or "Q(i)".
+    - `gamma`: the element γ of K, such as "1 + i".
+    - `sigma`: the image of x under σ; by default that of the simplest generator.
+
     >>> cyclic_code("Q(i)", "x^2 - x - 1", "i").discriminant_norm
     625
     """
@@ -59,7 +63,11 @@ def cyclic_code(
 
 
 def related_code(code: Code, order: str) -> ExactCode:
-    """In the code's algebra, the "natural" order, a "maximal" one, or a "unitary" ideal."""
+    """In the code's algebra, the "natural" order, a "maximal" one, or a "unitary" ideal.
+
+    - `code`: a code from a cyclic algebra.
+    - `order`: which of those three.
+    """
     if not isinstance(code, ExactCode) or code.lattice is None:
         raise InputError(f"{code.label} is not given by a cyclic algebra")
     related = _builder(order)(code.algebra)

@@ -43,6 +43,8 @@ def iterated_code(
     L over Q. By default it is the involution in Gal(L/K). Without
     `theta`, the least integer of the base field is taken that provably keeps full diversity. If
     diversity is lost, the error gives a singular codeword; if that is undecided, the code says so.
+
+    - `code`: the code X of a cyclic algebra.
     """
     lattice, inner = _cyclic_parts(code)
     algebra, field = lattice.algebra, lattice.algebra.field
@@ -86,6 +88,10 @@ def distributed_code(code: Code, relays: int, field: str | None = None) -> Exact
     """diag(X, η(X), …, η^(M-1)(X)), with symbols from a totally real cyclic field ⟨η⟩ of degree M.
 
     By default that is the field of least discriminant over which the algebra stays division.
+
+    - `code`: the code X of a cyclic algebra.
+    - `relays`: the number M of diagonal blocks.
+    - `field`: the polynomial of the cyclic field, in y.
     """
     lattice, record = _cyclic_parts(code)
     largest = min(MAXIMUM_DEGREE // lattice.algebra.field.degree, 16 // lattice.algebra.blocks)

@@ -62,6 +62,10 @@ def relay_code(
     integers in it. What is not given is searched for the greatest normalised determinant; the
     code's `notes` say over what range.
 
+    - `relays`: the number M, up to 8.
+    - `antennas`: 1 or 2, at the source and at each relay.
+    - `base`: for one antenna, an imaginary quadratic field such as "Q(sqrt(-7))".
+
     >>> relay_code(1).decodability().exponent
     5
     """
@@ -131,6 +135,9 @@ def relay_code(
 
 def mac_code(users: int, field: str | None = None) -> MacCode:
     """A code for K users with two antennas each, over a totally real cyclic field of degree K.
+
+    - `users`: the number K, from 2 to 5.
+    - `field`: the polynomial of that field, in y; by default it is searched for.
 
     >>> mac_code(2).user_sets[-1].property
     'conditionally_non_vanishing'

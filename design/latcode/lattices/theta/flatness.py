@@ -83,6 +83,10 @@ def series_flatness(triangle: Floats, sigma2: float, accuracy: float, rounding: 
 def flatness_factors(bases: ArrayLike, sigma2: float, accuracy: float = 1e-6) -> Floats:
     """ε(σ²) for a stack (…, n, m) of lattices, each spanned by n rows, to a relative accuracy.
 
+    - `bases`: the lattices, with their basis vectors in rows.
+    - `sigma2`: the variance σ² of the noise in each real coordinate.
+    - `accuracy`: the relative error that is allowed.
+
     >>> flatness_factors([np.eye(4), 2 * np.eye(4)], 0.25).round(6).tolist()
     [0.058788, 5.501976]
     """

@@ -46,7 +46,14 @@ def write_site(
     downloads: bool = True,
     progress: Callable[[str, float], None] | None = None,
 ) -> list[str]:
-    """Write the catalog as pages that work from file://, and return what had to be left out."""
+    """Write the catalog as pages that work from file://, and return what had to be left out.
+
+    - `folder`: an empty folder for the pages.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
+    - `downloads`: whether to write each entry in the export formats too.
+    - `progress`: a function that is called with each entry's label and the share that is done.
+    """
     root, store = Path(folder).expanduser(), Catalog(catalog)
     listing = store.listing()
     if root.is_file() or (root.is_dir() and any(root.iterdir()) and not (root / MARKER).exists()):
