@@ -52,7 +52,8 @@ def inner(function: Function) -> Function:
 
 def routine(function: Function) -> Function:
     """An inner step that is too long to be copied to each place that calls it."""
-    return cast(Function, numba.njit(**_INNER)(function))
+    # Left unsaid, the option would be inherited from an inner step that calls it.
+    return cast(Function, numba.njit(**_INNER, forceinline=False)(function))
 
 
 def formula(function: Function) -> Function:
