@@ -5,15 +5,15 @@ from latcode.decoding.trees.metric_map import TOGETHER, MetricMap
 from latcode.decoding.trees.work_space import Trees, triangle
 from latcode.runtime.kernels import inner, routine
 from latcode.runtime.lanes import (
-    WIDTH,
     Lanes,
     Pointer,
     absolute,
-    floats,
     floor,
+    gather,
     if_less,
     maximum,
     minimum,
+    one_for_each_lane,
     pointer,
     spread,
 )
@@ -28,17 +28,19 @@ def form_metric(
 ) -> None:
     """G, z and `is_seen` for the first WIDTH of `count` listed words. If there are fewer, the last
     one fills the spare lanes."""
-    rx, channel_width = signals.channels.shape[1], code.channel_width
-    row_width = channel_width + code.signal_width
+    rx = signals.channels.shape[1]
+    channel_width, signal_width = code.channel_width, code.signal_width
+    row_width = channel_width + signal_width
     # 1. Copy each word's [H Y] into its lane.
-    for lane in range(WIDTH):
-        word = words[lane if lane < count else count - 1]
-        for antenna in range(rx):
-            row, number = trees.inputs + antenna * row_width, word * rx + antenna
-            channel = pointer(signals.channels) + number * channel_width
-            signal = pointer(signals.received) + number * code.signal_width
-            _copy_to_lane(channel, channel_width, floats(row) + lane)
-            _copy_to_lane(signal, code.signal_width, floats(row + channel_width) + lane)
+    chosen = one_for_each_lane(words, count)
+    for antenna in range(rx):
+        row = trees.inputs + antenna * row_width
+        channel = pointer(signals.channels) + antenna * channel_width
+        signal = pointer(signals.received) + antenna * signal_width
+        for k in range(channel_width):
+            row[k] = gather(channel + k, chosen, rx * channel_width)
+        for k in range(signal_width):
+            row[channel_width + k] = gather(signal + k, chosen, rx * signal_width)
     # 2. The entries of HᴴH and HᴴY that matter, as Σ conj(left)·right over the receive antennas.
     pairs, products = pointer(code.pairs), trees.products
     for k in range(len(code.pairs)):
@@ -66,13 +68,6 @@ def form_metric(
         trees.is_seen[i] = if_less(diagonal[0], UNSEEN, 0.0, 1.0)
         trees.centres[i] = if_less(diagonal[0], UNSEEN, 1.0, trees.centres[i])
         diagonal[0] = if_less(diagonal[0], UNSEEN, 1.0, diagonal[0])
-
-
-@inner
-def _copy_to_lane(source: Pointer, count: int, lane: Pointer) -> None:
-    for k in range(count >> 1):
-        real, imaginary = source[2 * k], source[2 * k + 1]
-        lane[2 * k * WIDTH], lane[(2 * k + 1) * WIDTH] = real, imaginary
 
 
 @inner

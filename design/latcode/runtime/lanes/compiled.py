@@ -103,6 +103,38 @@ def record_reader(fields: np.dtype[Any]) -> Any:
     return intrinsic(lambda typing, place: (record(place), generate))
 
 
+@intrinsic
+def one_for_each_lane(typing: Any, numbers: Any, count: Any) -> Any:
+    result = types.UniTuple(types.int64, WIDTH)
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start, length = values
+        last = builder.sub(length, length.type(1))
+        entries = []
+        for lane in map(length.type, range(WIDTH)):
+            index = builder.select(builder.icmp_signed("<", lane, length), lane, last)
+            entries.append(builder.load(builder.gep(start, [index])))
+        return context.make_tuple(builder, result, entries)
+
+    return result(numbers, types.int64), generate
+
+
+@intrinsic
+def gather(typing: Any, source: Any, rows: Any, stride: Any) -> Any:
+    """By single loads, since the instruction for it is slow on many processors."""
+
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        start, numbers, step = values
+        vector = _VECTOR(ir.Undefined)
+        for lane in range(WIDTH):
+            index = builder.mul(builder.extract_value(numbers, lane), step)
+            entry = builder.load(builder.gep(start, [index]))
+            vector = builder.insert_element(vector, entry, ir.IntType(32)(lane))
+        return vector
+
+    return _LANES(source, rows, types.int64), generate
+
+
 def _define_operator(symbol: Any, instruction: str) -> None:
     def result(a: Any, b: Any) -> Any:
         if instruction == "fadd" and isinstance(a, types.CPointer):

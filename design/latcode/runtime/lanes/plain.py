@@ -77,6 +77,16 @@ def spread(value: float) -> Floats:
     return np.full(WIDTH, value, dtype=np.float64)
 
 
+def one_for_each_lane(numbers: _Pointer, count: int) -> tuple[int, ...]:
+    """The first WIDTH of `count` integers. If there are fewer, the last one fills the rest."""
+    return tuple(int(numbers[min(lane, count - 1)]) for lane in range(WIDTH))
+
+
+def gather(source: _Pointer, rows: tuple[int, ...], stride: int) -> Floats:
+    """A vector with an entry from each of these rows of a table, whose rows lie `stride` apart."""
+    return np.array([source[row * stride] for row in rows])
+
+
 def if_less(a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """A choice without a branch, in each lane or between plain floats."""
     return np.where(a < b, then, otherwise).astype(np.float64)[()]

@@ -26,10 +26,9 @@ class SphereDecoder(Detector):
     def decide(self, batch: Batch) -> tuple[Symbols, Integers]:
         """A word that costs more in the free order than conditioning can, changes over to that."""
         plan, conditioning = self._plans
-        limits = batch.limits
-        if conditioning is None or 2 * self._most_nodes(conditioning) >= limits.nodes:
+        limits, patience = batch.limits, self._patience
+        if conditioning is None or 2 * patience >= limits.nodes:
             return sphere_decode(self._code, plan, batch)
-        patience = self._most_nodes(conditioning)
         first_try = replace(batch, limits=limits._replace(nodes=patience))
         symbols, nodes = sphere_decode(self._code, plan, first_try)
         hard = np.flatnonzero(nodes > patience)
@@ -44,7 +43,10 @@ class SphereDecoder(Detector):
             return tabulated_gaps(self._code, batch, priors)
         return searched_gaps(self._code, self._plans[0], batch, priors, caps)
 
-    def _most_nodes(self, plan: Plan) -> int:
+    @cached_property
+    def _patience(self) -> int:
+        """The nodes that conditioning costs at worst."""
+        plan = self._plans[1] or self._plans[0]
         conditioned, largest_group = int(plan.ends[0]), int(np.diff(plan.ends).max())
         return int(self.codebook.pam ** (conditioned + largest_group) * self.codebook.rank)
 
