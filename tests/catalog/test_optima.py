@@ -70,7 +70,7 @@ def test_the_command_filters_and_marks_the_densest_imaginary_base(run, refused):
     assert len(found) == 40
     marked = {(row["base"], row["tx"], row["order"]) for row in found if row["densest"]}
     assert marked == {("Q(sqrt(-3))", tx, o) for tx in (2, 4) for o in ("natural", "maximal")}
-    assert "natural" in refused("catalog", "optima", "--order=ideal")
+    assert "unknown order" in refused("catalog", "optima", "--order=ideal")
     assert max(map(len, run("catalog", "optima").out.splitlines())) <= 80
 
 

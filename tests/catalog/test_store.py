@@ -108,7 +108,9 @@ def test_a_second_entry_leaves_a_short_label_to_the_shipped_one(run):
     found = run("search", "--base=Q(i)", "--tx=2", "--rx=2", "--top=2", "--json").json
     shipped, own = (result["label"] for result in found["results"])
     shown = run("catalog", "show", "qi-2x2-nat", "--json")
-    assert (shown.json["label"], own in shown.err) == (shipped, True)
+    assert (shown.json["label"], shown.err) == (shipped, "")
+    typed = latcode.Catalog().add(latcode.cyclic_code("Q(i)", "x^2 - x - 1", "i")).label
+    assert typed in run("catalog", "show", "qi-2x2-nat").err
     assert latcode.Catalog().entry(own.rpartition("-")[0]).label == own
 
 

@@ -26,12 +26,12 @@ def test_from_a_search_to_a_basis_that_numpy_alone_confirms(run, tmp_path):
 
 def test_a_search_in_words(run):
     out = run("search", "--base=Q(i)", "--tx=4", "--rx=2").out
-    assert out.startswith("Found qi-4x2-nat-") and "x^8" not in out
-    assert "136048896 = 2^8·3^12.\nProved optimal" in out
+    assert "\nBuilt qi-4x2-nat-" in out and "t^8" not in out
+    assert "Proved optimal (2 fields examined).\n\ndiscriminant D  136048896 = 2^8·3^12\n" in out
     steps = [line.split()[1:] for line in out.splitlines() if line.startswith("  latcode ")]
     assert [step[0] for step in steps] == ["catalog", "simulate", "export"]
-    assert "x^8" in run(*steps[0]).out
-    assert "x^8" in run("search", "--base=Q(i)", "--tx=4", "--rx=2", "--verbose").out
+    assert "t^8" in run(*steps[0]).out
+    assert "t^8" in run("search", "--base=Q(i)", "--tx=4", "--rx=2", "--verbose").out
     short = run("search", "--base=Q(i)", "--tx=4", "--rx=2", "--max-fields=1").out
     assert "Not proved optimal" in short
     assert run("search", "--base=Q", "--tx=2", "--rx=2", "--top=3").out.count("\nq-2x2-nat") == 3
