@@ -227,7 +227,8 @@ def simulate(
 
     - `codes`: one code or a list, each as `load` takes it. A code may bring its own codebook and
       receiver, as in "golden:qam=16,decoder=mmse" or ("golden", {"qam": 16}).
-    - `snr_db`: the SNRs in dB, as numbers or as text such as "0:2:20" (start, step, end).
+    - `snr_db`: the values of E‖HX‖²/E‖N‖² in dB, as numbers or as text such as "0:2:20" (start,
+      step, end).
     - `rx`: the receive antennas, which all channels but "awgn" and "fast-fading" need.
     - `pam`: the size of each real symbol's alphabet, such as 4 for ±1 and ±3.
     - `qam`: the size of a square QAM, such as 16, in place of `pam`.
@@ -257,8 +258,9 @@ def simulate(
     - `no_relay`: a code to send over the direct link alone, at the bit rate of the first relay
       code.
     - `seed`: fixes all that is sampled.
-    - `trials`: the most words for each SNR, as in 50000 or "1e6". With no limit given, it is .
-    - `errors`: end a point once it has so many errors; by default there is no such limit.
+    - `trials`: the most words for each SNR, as in 50000 or "1e6". With no limit given, a point
+      ends at 200 errors or a million words, and the threshold estimator takes 200,000.
+    - `errors`: end a point once it has so many wrong codewords.
     - `time_limit`: end a point after so many seconds, or a time such as "10m"; by default never.
     - `jobs`: the cores to use, which do not change the result.
     - `scheduler`: the address of a Dask cluster to run on; by default this machine.

@@ -294,7 +294,8 @@ class _Verifier(_Builder):
         certificate, tower, norm = replayed
         # Any order of that kind and discriminant will do, so the search's is not built again.
         require(
-            algebra_of(certificate.question, tower, norm).presentation == self.exact.algebra.presentation
+            algebra_of(certificate.question, tower, norm).presentation
+            == self.exact.algebra.presentation
             and self.exact.lattice is not None
             and self.exact.lattice.kind == question.order,
             "a new search gives another code",

@@ -9,6 +9,7 @@ from pydantic import Field
 from latcode.codebooks.sizes import pam_of
 from latcode.constructions.real_lattice import unskewed_matrices
 from latcode.lattices.enumeration.triangles import Floats
+from latcode.lattices.lattice import Lattice
 from latcode.lattices.theta.approximation import approximate_flatness_factors
 from latcode.lattices.theta.flatness import flatness_factors
 from latcode.lattices.voronoi_sampling import estimate_of
@@ -139,7 +140,8 @@ def analyze(
     >>> found.index, found.minimum, found.information_rate
     (16, 4.0, 1.0)
     """
-    code, notes = coset_code(fine, coarse), []
+    code = coset_code(fine, coarse)
+    notes: list[str] = []
     matrices, lattice = unskewed_matrices(code.fine, code.lattice), code.coarse.unskewed[0]
     eve = Receiver(matrices, antennas(matrices, channel, rx))
     pam = checked_pam(pam_of(pam, qam), code.fine.rank, code.index)
@@ -150,38 +152,8 @@ def analyze(
     if uneven := coverage(code.cosets, pam):
         notes.append(uneven)
 
-    def unless_too_large(what: str, compute: Any, *arguments: Any) -> Any:
-        try:
-            return compute(*arguments)
-        except TooLargeError as error:
-            notes.append(f"{what} is left out: {str(error).partition(';')[0]}.")
-            return None
-
-    flatness = approximate = None
-    if not listener.sees_a_lattice:
-        notes.append(
-            "Eve has too few antennas for her faded lattice to be discrete, so it has no flatness "
-            "factor; only the Gaussian bound holds for her."
-        )
-    else:
-        flatness = unless_too_large("The flatness factor", flatness_factors, faded, 1.0, ACCURACY)
-        approximate = unless_too_large(
-            "Its approximation", approximate_flatness_factors, faded, 1.0
-        )
-    gaussian, own = (
-        None,
-        unless_too_large("The Gaussian bound", lattice.flatness_factor, deviation**2, ACCURACY),
-    )
-    if own is not None and own.value * (1 + ACCURACY) >= 1:
-        notes.append(
-            f"The Gaussian bound needs a flatness factor below 1 at σs, but it is {own.value:.3g}; "
-            "give a greater shaping deviation."
-        )
-    elif own is not None:
-        prior = np.broadcast_to(lattice.basis / deviation, (len(faded), *lattice.basis.shape))
-        both = np.concatenate([faded, prior], axis=2)
-        factors = unless_too_large("The Gaussian bound", flatness_factors, both, 1.0, ACCURACY)
-        gaussian = _leakage(factors, -log2(1 - own.value * (1 + ACCURACY)), bits)
+    flatness, approximate = _flatness(faded, listener.sees_a_lattice, notes)
+    gaussian = _gaussian_leakage(lattice, faded, deviation, bits, notes)
     mean = None if flatness is None else _clipped(estimate_of(flatness), lambda e: e)
     if (mean and mean.rough) or (gaussian and gaussian.bound.rough):
         notes.append(ROUGH)
@@ -203,7 +175,9 @@ def analyze(
         confusion_rate=max(code.fine.rank * log2(pam) - bits, 0) / eve.uses,
         snr_db=listener.snr_db,
         sigma2=listener.sigma2,
-        ecdp_series=unless_too_large("The series", _series, code, eve, listener.sigma2, mean),
+        ecdp_series=_unless_too_large(
+            notes, "The series", _series, code, eve, listener.sigma2, mean
+        ),
         expected_flatness=mean,
         approximate_expected_flatness=None if approximate is None else estimate_of(approximate),
         correct_probability_bound=mean and _clipped(mean, lambda e: min((1 + e) / code.index, 1)),
@@ -212,6 +186,49 @@ def analyze(
         gaussian_leakage=gaussian,
         notes=tuple(notes),
     )
+
+
+def _unless_too_large(notes: list[str], what: str, compute: Any, *arguments: Any) -> Any:
+    try:
+        return compute(*arguments)
+    except TooLargeError as error:
+        notes.append(f"{what} is left out: {str(error).partition(';')[0]}.")
+        return None
+
+
+def _flatness(
+    faded: Floats, is_discrete: bool, notes: list[str]
+) -> tuple[Floats | None, Floats | None]:
+    """For each fade the flatness factor of Eve's lattice, and its approximation."""
+    if not is_discrete:
+        notes.append(
+            "Eve has too few antennas for her faded lattice to be discrete, so it has no flatness "
+            "factor; only the Gaussian bound holds for her."
+        )
+        return None, None
+    return (
+        _unless_too_large(notes, "The flatness factor", flatness_factors, faded, 1.0, ACCURACY),
+        _unless_too_large(notes, "Its approximation", approximate_flatness_factors, faded, 1.0),
+    )
+
+
+def _gaussian_leakage(
+    coarse: Lattice, faded: Floats, deviation: float, bits: float, notes: list[str]
+) -> Leakage | None:
+    what = "The Gaussian bound"
+    own = _unless_too_large(notes, what, coarse.flatness_factor, deviation**2, ACCURACY)
+    if own is None:
+        return None
+    if own.value * (1 + ACCURACY) >= 1:
+        notes.append(
+            f"The Gaussian bound needs a flatness factor below 1 at σs, but it is {own.value:.3g}; "
+            "give a greater shaping deviation."
+        )
+        return None
+    prior = np.broadcast_to(coarse.basis / deviation, (len(faded), *coarse.basis.shape))
+    both = np.concatenate([faded, prior], axis=2)
+    factors = _unless_too_large(notes, what, flatness_factors, both, 1.0, ACCURACY)
+    return _leakage(factors, -log2(1 - own.value * (1 + ACCURACY)), bits)
 
 
 def checked_deviation(code: CosetCode, pam: int, given: float | None) -> float:

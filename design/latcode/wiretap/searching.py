@@ -10,7 +10,7 @@ from latcode.catalog.store import Catalog, store_result
 from latcode.codebooks.sizes import pam_of
 from latcode.codes.code import Code, ExactCode
 from latcode.constructions.real_lattice import unskewed_matrices
-from latcode.lattices.enumeration.triangles import Integers
+from latcode.lattices.enumeration.triangles import Floats, Integers
 from latcode.lattices.exact import whole_product
 from latcode.lattices.lattice import Lattice
 from latcode.lattices.nested.sublattices import has_greatest_minimum, meets_hermite_bound
@@ -140,13 +140,8 @@ def search(
 
     ball = Ball(lattice, receiver, index)
     terms = series.terms_at(receiver, ball.points @ ball.transform, eve.sigma2)
-    # A taper keeps the chance count of points at the ball's edge from deciding the shortlist.
-    weights = {
-        "minimum": None,
-        "bound": terms,
-        "flatness": terms * np.exp(-8 * ball.norms / ball.radius),
-    }
-    pool = Pool(ball, weights[criterion], top + SHORTLIST * (criterion == "flatness"), well_rounded)
+    size = top + SHORTLIST if criterion == "flatness" else top
+    pool = Pool(ball, _weights(criterion, ball, terms), size, well_rounded)
     sweep = Sweep(lattice, ball, index, time_limit, progress)
     walks = sweep.walk(
         pool, None if rounds is None else whole_number("rounds", rounds, 1, 10**7), seed
@@ -175,48 +170,50 @@ def search(
     # The huge norms of an exact lattice may differ by less than the listing can see.
     resolved = ball.tolerance <= (ROUNDED if lattice.exact_gram is None else 0)
     optimal = exhaustive and criterion != "flatness" and resolved
-    noise = f", for {described(receiver.rx)} at σ² = {eve.sigma2:.4g}"
-    how = {
-        "minimum": "minimum",
-        "bound": f"the series up to norm {ball.radius:.4g}{noise}",
-        "flatness": f"the sampled expected flatness of the {len(ranked)} best under a tapered "
-        f"series{noise}",
-    }[criterion]
+    how = _ranking(criterion, ball, len(ranked), described(receiver.rx), eve.sigma2)
     kind = f"{'well-rounded ' * well_rounded}sublattices of index {index}"
-    effort = (
-        None
-        if exhaustive
-        else f"{walks} walks with seed {seed}" + ", until the time ran out" * sweep.is_late
-    )
+    effort = None if exhaustive else f"{walks} walks with seed {seed}"
+    if effort and sweep.is_late:
+        effort += ", until the time ran out"
     summary = _summary(results, kind, how, optimal, effort, ball.tolerance)
-    asked = {
-        "rank_by": criterion,
-        "top": top,
-        "well_rounded": well_rounded,
-        "snr": snr_db,
-        "sigma2": sigma2,
-    }
-    asked |= {
-        "rx": rx,
-        "channel": channel,
-        "pam": pam_of(pam, qam),
-        "rounds": rounds,
-        "samples": samples,
-        "seed": seed or None,
-    }
-    for result in results if catalog is not None else ():
-        # A file's name would mean nothing to another reader.
-        if isinstance(code, ExactCode) and code.label != "lattice":
-            result.code.code.command = command_line(
-                "wiretap", "search", fine=code.label, index=index, **asked
-            )
-        store_result(
-            Catalog(catalog),
-            result.code.code,
-            notes=summary,
-            greatest_minimum=result.greatest_minimum,
-        )
+    if catalog is not None:
+        flags = {"index": index, "rank_by": criterion, "top": top, "well_rounded": well_rounded}
+        of_eve = {"snr": snr_db, "sigma2": sigma2, "rx": rx, "channel": channel}
+        rest = {"pam": pam_of(pam, qam), "rounds": rounds, "samples": samples, "seed": seed or None}
+        _store(Catalog(catalog), code, results, summary, flags | of_eve | rest)
     return Sublattices(tuple(results), exhaustive, optimal, ball.radius, summary)
+
+
+def _weights(criterion: str, ball: Ball, terms: Floats) -> Floats | None:
+    """What each point of the ball costs a sublattice that holds it."""
+    if criterion == "minimum":
+        return None
+    if criterion == "bound":
+        return terms
+    # A taper keeps the chance count of points at the ball's edge from deciding the shortlist.
+    return np.asarray(terms * np.exp(-8 * ball.norms / ball.radius))
+
+
+def _ranking(criterion: str, ball: Ball, shortlisted: int, channel: str, sigma2: float) -> str:
+    noise = f"for {channel} at σ² = {sigma2:.4g}"
+    if criterion == "minimum":
+        return "minimum"
+    if criterion == "bound":
+        return f"the series up to norm {ball.radius:.4g}, {noise}"
+    return (
+        f"the sampled expected flatness of the {shortlisted} best under a tapered series, {noise}"
+    )
+
+
+def _store(
+    catalog: Catalog, fine: Code, results: list[Found], summary: str, flags: dict[str, Any]
+) -> None:
+    for result in results:
+        code = result.code.code
+        # A file's name would mean nothing to another reader.
+        if isinstance(fine, ExactCode) and fine.label != "lattice":
+            code.command = command_line("wiretap", "search", fine=fine.label, **flags)
+        store_result(catalog, code, notes=summary, greatest_minimum=result.greatest_minimum)
 
 
 def _summary(
