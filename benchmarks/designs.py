@@ -1,4 +1,4 @@
-"""The shipped answers beside their published rivals: python benchmarks/designs.py
+"""The shipped answers beside their simple and deployed rivals: python benchmarks/designs.py
 
 The SNRs come from the stored curves. Decoding is timed now, at the SNR that each code needs.
 """
@@ -13,39 +13,44 @@ from pathlib import Path
 import numpy as np
 
 import latcode
-from latcode.codes.labels import digest_in, name_in, names_an_algebra
+from latcode.codes.labels import name_in, names_an_algebra
+from latcode.report.choices import ties
+from latcode.search.design.entrants import is_deployed, is_simple
 from latcode.search.design.finals import cost_of
 from tables import heading, row
 
 SPECS = Path(__file__).parents[1] / "searches/designs"
 
 
-def answers():
-    for spec in (
-        tomllib.loads(path.read_text()) for path in sorted(SPECS.iterdir(), key=lambda p: p.stem)
-    ):
-        for rate in spec["bits_per_use"]:
-            only = spec.get("qam_only", False)
-            found = latcode.recommend(spec["tx"], spec["rx"], rate, qam_only=only)
-            yield f"{spec['tx']}×{spec['rx']}", rate, found
-
-
-def best_published(choices, qam_only=True):
-    published = (c for c in choices if digest_in(c.label) is None)
-    return next((c for c in published if c.pam or not qam_only), None)
+def questions():
+    specs = [tomllib.loads(path.read_text()) for path in SPECS.iterdir()]
+    return sorted({(s["tx"], s["rx"], rate) for s in specs for rate in s["bits_per_use"]})
 
 
 def short(choice):
     """Without the discriminant and the hash."""
     name = name_in(choice.label)
-    return f"`{name.rpartition('-')[0] if names_an_algebra(name) else name}`"
+    is_algebra = names_an_algebra(name.split("-", 2)[2] if name.startswith("layers-") else name)
+    return f"`{name.rpartition('-')[0] if is_algebra else name}`"
 
 
-def gain(best, rival):
-    if rival is None or rival is best:
+def named(choice):
+    return f"{short(choice)}, {f'{choice.pam**2}-QAM' if choice.pam else 'shaped'}"
+
+
+def gain(choices, is_rival):
+    """That of the answer on the rival that needs the least SNR."""
+    best = choices[0]
+    if is_rival(best):
         return "–"
-    words = f", {rival.pam**2}-QAM" if rival.pam else ""
-    return f"{rival.needed.less(best.needed)} on {short(rival)}{words}"
+    rival = min(filter(is_rival, choices), key=lambda choice: choice.snr_db)
+    if ties(best, rival):
+        return f"tie with {named(rival)}"
+    return f"{rival.needed.less(best.needed)} on {named(rival)}"
+
+
+def deployed(choice):
+    return choice.pam and is_deployed(choice.label)
 
 
 def microseconds(choices):
@@ -55,17 +60,27 @@ def microseconds(choices):
 
 
 def main():
-    found = list(answers())
-    gains = "gain on QAM, dB", "gain if the rival may shape, dB"
-    heading("size", "bit/use", "best found", "SNR, dB", *gains)
-    for size, rate, choices in found:
-        best, plain, shaped = choices[0], best_published(choices), best_published(choices, False)
-        gains = gain(best, plain), "the same" if plain is shaped is not best else gain(best, shaped)
-        row(size, rate, short(best), best.needed, *gains)
+    heading(
+        "size",
+        "bit/use",
+        "outer code",
+        "send",
+        "SNR, dB",
+        "gain on the best simple code, dB",
+        "gain on the deployed scheme, dB",
+    )
+    for tx, rx, rate in questions():
+        for aim in ("words", "coded"):
+            choices = latcode.recommend(tx, rx, rate, aim=aim)
+            best = choices[0]
+            outer = f"rate {best.code_rate:.2f}" if best.coded else "none"
+            gains = gain(choices, lambda c: is_simple(c.label)), gain(choices, deployed)
+            row(f"{tx}×{rx}", rate, outer, named(best), best.needed, *gains)
     heading("bit/use", "4×2 code", "words", "BER", "peak, dB", "µs a word", "ratio")
     for rate in (4, 8):
-        pair = [choices for size, r, choices in found if (size, r) == ("4×2", rate)]
-        shown = [best_published(pair[0]), *(choices[0] for choices in pair)]
+        found = latcode.recommend(4, 2, rate)
+        rival = next(c for c in found if c.label == "srinath-rajan-4x2" and c.pam)
+        shown = [rival, found[0], next(c for c in found if c.pam)]
         times = microseconds(shown)
         for c, own in zip(shown, times, strict=True):
             words = f"{c.bits} bits" if c.bits else f"{c.pam**2}-QAM"

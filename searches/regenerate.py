@@ -1,6 +1,7 @@
 """Rebuild the shipped catalog, or check that this Python would rebuild it."""
 
 import argparse
+import shutil
 import tempfile
 import tomllib
 from pathlib import Path
@@ -118,6 +119,16 @@ def designs(folder, jobs, pattern="*"):
             print(latcode.design(spec, bits_per_use=rate, jobs=jobs, catalog=folder), flush=True)
 
 
+def races(folder, jobs, aims=("words", "coded")):
+    """What `recommend` measures beside the designs."""
+    specs = [tomllib.loads(path.read_text()) for path in sorted(HERE.glob("designs/*.toml"))]
+    asked = {(spec["tx"], spec["rx"], rate) for spec in specs for rate in spec["bits_per_use"]}
+    for aim in aims:
+        for question in sorted(asked):
+            best = latcode.recommend(*question, aim=aim, jobs=jobs, catalog=folder)[0]
+            print(*question, aim, best, flush=True)
+
+
 def check():
     with tempfile.TemporaryDirectory() as name:
         searches(name, LARGEST_CHECKED)
@@ -138,9 +149,9 @@ if __name__ == "__main__":
         "part",
         nargs="?",
         default="all",
-        choices=["all", "entries", "optima", "curves", "designs", "seals", "check"],
+        choices=["all", "entries", "optima", "curves", "designs", "races", "seals", "check"],
     )
-    parser.add_argument("--jobs", type=int, default=1, help="cores for optima, curves and designs")
+    parser.add_argument("--jobs", type=int, default=1, help="cores for the long parts")
     arguments = parser.parse_args()
     if arguments.part == "check":
         check()
@@ -153,6 +164,9 @@ if __name__ == "__main__":
         curves(SHIPPED, arguments.jobs)
     if arguments.part in ("all", "designs"):
         designs(SHIPPED, arguments.jobs)
+    if arguments.part in ("all", "designs", "races"):
+        shutil.rmtree(SHIPPED / "races", ignore_errors=True)
+        races(SHIPPED, arguments.jobs)
     if arguments.part != "check":
         tidy(SHIPPED)
     (SHIPPED / ".lock").unlink(missing_ok=True)

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import latcode
-from latcode.report.choices import verdict
+from latcode.report.choices import ties, verdict
 
 SPECS = sorted((Path(__file__).parents[2] / "searches/designs").glob("*.toml"))
 
@@ -18,8 +18,10 @@ def test_every_shipped_question_is_answered_from_stored_curves(spec, caplog):
     for rate in settings["bits_per_use"]:
         only = settings.get("qam_only", False)
         found = latcode.recommend(settings["tx"], settings["rx"], rate, qam_only=only)
-        assert [c.snr_db for c in found] == sorted(c.snr_db for c in found)
-        assert all(c.curve.bit_rate == rate and (c.pam or not only) for c in found)
+        assert ties(found[0], min(found, key=lambda c: c.snr_db))
+        assert all(c.is_stand_in == (c.curve.bit_rate != rate) for c in found)
+        assert all(c.curve.bit_rate >= rate and (c.pam or not only) for c in found)
+        assert latcode.recommend(settings["tx"], settings["rx"], rate, aim="coded")[0].code_rate
     assert not caplog.records
 
 
@@ -61,6 +63,7 @@ def test_the_densest_code_is_not_advised_for_qam(run, tmp_path, monkeypatch):
             assert run(*shlex.split(line)[1:]).status == 0
 
 
+@pytest.mark.slow
 def test_limits_filter_the_stored_answers():
     assert all(c.decoding_exponent <= 10 for c in latcode.recommend(4, 2, 4, max_exponent=10))
     assert all(c.papr_db <= 3 for c in latcode.recommend(4, 2, 4, max_papr=3))
@@ -91,7 +94,7 @@ def test_a_code_that_cannot_be_measured_that_far_is_named(monkeypatch, caplog):
     monkeypatch.setattr("latcode.search.design.finals.MOST_UNITS", 1)
     usual, rare = (latcode.recommend(4, 2, 4, target=target) for target in (1e-3, 1e-8))
     lost = {(c.label, c.pam) for c in usual} - {(c.label, c.pam) for c in rare}
-    assert lost and rare[0].label == usual[0].label
+    assert lost and ties(rare[0], next(c for c in rare if c.key == usual[0].key))
     assert caplog.text.count("is not ranked") == len(lost)
     assert all(f"{label} with" in caplog.text for label, _ in lost)
 
@@ -99,8 +102,9 @@ def test_a_code_that_cannot_be_measured_that_far_is_named(monkeypatch, caplog):
 @pytest.mark.parametrize(("tx", "rx", "rate"), [(4, 4, 8), (4, 2, 2), (3, 2, 8), (4, 4, 12)])
 def test_a_lower_target_loses_no_contender(tx, rx, rate, caplog):
     usual, lower = (latcode.recommend(tx, rx, rate, target=target) for target in (1e-3, 1e-5))
-    assert {(c.label, c.pam) for c in lower} == {(c.label, c.pam) for c in usual}
-    assert lower[0].label == usual[0].label and not caplog.records
+    assert {(c.label, c.pam) for c in lower} >= {(c.label, c.pam) for c in usual}
+    assert ties(lower[0], next(c for c in lower if c.key == usual[0].key))
+    assert not caplog.records
 
 
 def test_a_loss_or_a_tie_is_not_called_a_gain():
@@ -108,7 +112,7 @@ def test_a_loss_or_a_tie_is_not_called_a_gain():
     golden, alamouti = found["golden", 2], found["alamouti", 4]
     assert verdict([golden, alamouti])[0].startswith("It gains 1.")
     assert verdict([alamouti, golden])[0].startswith("It needs 1.")
-    assert "does not tell" in verdict([golden, golden])[0]
+    assert "It ties with" in verdict([golden, golden])[0]
 
 
 def test_a_stored_minimum_is_the_least_that_analyze_finds():

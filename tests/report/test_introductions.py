@@ -20,10 +20,11 @@ def shipped():
 
 def test_each_entry_has_two_sentences_and_only_a_curve_gives_decibels(shipped):
     entries, rankings = shipped
+    ranked = {choice.label for ranking in rankings.values() for choice in ranking}
     for entry in entries:
         text = introduction(entry, rankings)
         assert len(re.findall(r"\.( |$)", text)) == 2, text
-        assert entry.curves or "dB" not in text
+        assert entry.label in ranked or "dB" not in text
         assert "dB" not in introduction(entry, {})
 
 

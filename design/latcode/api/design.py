@@ -3,23 +3,26 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from latcode.api.contest import Machines, settle
+from latcode.api.recommend import listed_choices
 from latcode.catalog import contenders
 from latcode.catalog.code_lookup import load
 from latcode.catalog.figures import entry_of
+from latcode.catalog.races import Races
 from latcode.catalog.store import Catalog
 from latcode.catalog.summaries import summaries_of
 from latcode.catalog.verification import verify_entry
 from latcode.codes.code import Code, ExactCode
 from latcode.constructions.derived import derived_code
-from latcode.report.choices import Choice, Choices, verdict
-from latcode.report.rankings import ranked_or_named
+from latcode.report.choices import Choice, Choices, remarks, verdict
+from latcode.report.rankings import Standings, measured_entries, ranked, ranked_or_named
 from latcode.runtime.checkpoints import Checkpoint, checkpoint_file
 from latcode.runtime.errors import InputError, suggesting_names, whole_number
 from latcode.runtime.files import Source
@@ -28,7 +31,7 @@ from latcode.runtime.stored import parse_duration
 from latcode.runtime.tables import html_table, wrapped
 from latcode.runtime.workers import Workers
 from latcode.search.design.finals import final_curve
-from latcode.search.design.question import Question, question_of
+from latcode.search.design.question import Question, Request, question_of
 from latcode.search.design.racing import Part, Progress, Track
 from latcode.search.design.rounds import Design, Scored
 from latcode.search.design.spaces import LARGEST_RANK, Space
@@ -40,14 +43,15 @@ KEYS = [*Question.model_fields, "jobs", "time_limit"]
 # The last measurement has so many units of trials: for the winner and the nearest rival of each
 # kind, and for the other rivals.
 FINAL_UNITS, RIVAL_UNITS = 32, 4
-# The rest of a time limit is for the last measurement.
-SHARE_FOR_RACES = 0.75
+# Of a time limit, the known contenders may take the first share, and the search's races the second
+# share of what is left. The rest is for the last measurement.
+SHARE_FOR_FIELD, SHARE_FOR_RACES = 0.4, 0.75
 LEAST_FINAL_SECONDS = 2.0
 
 
 @dataclass(frozen=True, repr=False)
 class DesignResult:
-    """The winner and its rivals from the catalog, best first, all measured on fresh seeds.
+    """The search's winner among the other contenders, best first, all measured on fresh seeds.
 
     The winner is the best found, not an optimum. `complete` is false if the time ran out.
     """
@@ -64,7 +68,7 @@ class DesignResult:
     def summary(self) -> str:
         cut = "" if self.complete else ", before the time ran out"
         opening = f"Best found of {self.candidates} candidates{cut}: {self.best.label}."
-        return "\n".join([opening, *verdict(self.results)])
+        return "\n".join([opening, *remarks(self.best), *verdict(self.results)])
 
     def as_json(self) -> dict[str, Any]:
         return {
@@ -82,14 +86,6 @@ class DesignResult:
 
     def _repr_html_(self) -> str:
         return html_table(self.question.describe(), [[self.summary()]]) + self.results._repr_html_()
-
-
-@dataclass(frozen=True)
-class Machines:
-    jobs: int = 1
-    scheduler: str | None = None
-    seconds: float | None = None
-    report: Callable[[Progress], None] | None = None
 
 
 @suggesting_names
@@ -134,18 +130,23 @@ def design(
     saved, started = Checkpoint(file, "design", question, Part), time.monotonic()
     if saved.parts:
         note(f"Resuming with {len(saved.parts)} measurements already made.")
-    with _search(question, saved, machines) as search:
-        rivals = _rivals(search, summaries, store)
+    known, is_settled = _known_contenders(
+        question, summaries, Races(store, catalog is not None), machines
+    )
+    with _search(question, saved, _after(started, machines)) as search:
+        rivals = _named_rivals(search, store)
         labels = [s["label"] for s in contenders.parents(summaries, question.tx, question.rx)]
         winner = search.winner(_exact_codes(question.codes or labels, store, question), rivals)
-    if winner is None:
+    if winner is None and not known:
         raise InputError(_nothing_fits(question, len(search.tried)))
-    code = _code_of(winner, question, len(search.tried))
-    others = [s for s in rivals if s.candidate.key != winner.candidate.key]
-    entrants = [(code, winner), *((s.candidate.space.parent, s) for s in others)]
-    left = seconds and seconds - (time.monotonic() - started)
-    results = _finals(entrants, question, machines, left, summaries, FINAL_UNITS)
-    for choice in results:
+    found = Choices()
+    if winner is not None:
+        code = _code_of(winner, question, len(search.tried))
+        others = [s for s in rivals if s.candidate.key != winner.candidate.key]
+        entrants = [(code, winner), *((s.candidate.space.parent, s) for s in others)]
+        left = seconds and seconds - (time.monotonic() - started)
+        found = _finals(entrants, question, machines, left, summaries)
+    for choice in found:
         is_known = any(s["label"] == choice.label for s in summaries)
         entry = store.entry(choice.label) if is_known else entry_of(choice.code)
         if catalog is not None:
@@ -154,15 +155,29 @@ def design(
             verify_entry(entry).require()
     if not search.track.is_late:
         saved.discard()
-    return DesignResult(question, results, len(search.tried), not search.track.is_late)
+    is_complete = is_settled and not search.track.is_late
+    return DesignResult(question, ranked(known + found), len(search.tried), is_complete)
 
 
-def measured_rivals(question: Question, store: Catalog, machines: Machines) -> Choices:
-    """The catalog's own codes, measured now and more roughly than a design measures them."""
-    summaries = summaries_of(store)[0]
-    with _search(question, Checkpoint(None, "design", question, Part), machines) as search:
-        entrants = [(s.candidate.space.parent, s) for s in _rivals(search, summaries, store)]
-    return _finals(entrants, question, machines, None, summaries, 2 * RIVAL_UNITS)
+def _known_contenders(
+    question: Question, summaries: list[dict[str, Any]], races: Races, machines: Machines
+) -> tuple[list[Choice], bool]:
+    """The answer of `recommend`, and whether there was time for it. Named codes replace it."""
+    if question.codes:
+        return [], True
+    request = Request(**question.model_dump(exclude={"seed"}))
+    entries = measured_entries(summaries, question.tx, races.store)
+    standings = Standings(request, summaries, entries, races)
+    seconds = machines.seconds and machines.seconds * SHARE_FOR_FIELD
+    is_settled = settle(standings, replace(machines, seconds=seconds))
+    return list(ranked_or_named(listed_choices(standings, machines.jobs))), is_settled
+
+
+def _after(started: float, machines: Machines) -> Machines:
+    """With what is left of the time limit."""
+    if machines.seconds is None:
+        return machines
+    return replace(machines, seconds=max(machines.seconds - (time.monotonic() - started), 1e-3))
 
 
 @contextmanager
@@ -176,11 +191,9 @@ def _search(question: Question, saved: Checkpoint[Part], machines: Machines) -> 
         note(f"Left out, as they could not be measured: {', '.join(lost)}.")
 
 
-def _rivals(search: Design, summaries: list[dict[str, Any]], store: Catalog) -> list[Scored]:
+def _named_rivals(search: Design, store: Catalog) -> list[Scored]:
     question = search.question
-    found = contenders.rivals(summaries, question.tx, question.rx)
-    labels = question.codes or [s["label"] for s in found if s["rank"] <= LARGEST_RANK]
-    codes = _exact_codes(labels, store, question)
+    codes = _exact_codes(question.codes, store, question)
     fitting = [
         code
         for code in codes
@@ -188,7 +201,7 @@ def _rivals(search: Design, summaries: list[dict[str, Any]], store: Catalog) -> 
         and code.rank <= LARGEST_RANK
         and question.setups(code.rank, code.time_slots)
     ]
-    if question.codes and (unfit := [code.label for code in codes if code not in fitting]):
+    if unfit := [code.label for code in codes if code not in fitting]:
         note(f"No rivals, as they do not fit {question.describe()} whole: {', '.join(unfit)}.")
     return search.as_they_are(
         [Space(code, np.eye(code.rank, dtype=np.int64), code.label) for code in fitting]
@@ -224,7 +237,6 @@ def _finals(
     machines: Machines,
     seconds: float | None,
     summaries: list[dict[str, Any]],
-    most_units: int,
 ) -> Choices:
     """Once the time is spent, only the first entrant and the best rival of each kind are left."""
     by_label, deadline = {s["label"]: s for s in summaries}, time.monotonic() + (seconds or 0)
@@ -246,9 +258,8 @@ def _finals(
         def plan_for(snrs: range, trials: int, limit: float | None = limit) -> Plan:
             return Plan(snrs, trials, None, limit, machines.jobs, machines.scheduler, None, None)
 
-        curve, microseconds = final_curve(
-            code, scored, question, most_units if k in main else RIVAL_UNITS, plan_for
-        )
+        units, setup = FINAL_UNITS if k in main else RIVAL_UNITS, scored.candidate.setup
+        curve, microseconds = final_curve(code, setup, scored.snr_db, question, units, plan_for)
         summary = by_label.get(code.label) or entry_of(code).summary()
         choices.append(Choice(summary, partial(load, code), curve, question.target, microseconds))
         measured.add(k)

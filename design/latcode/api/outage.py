@@ -4,14 +4,16 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from latcode.catalog.code_lookup import CodeLike, load, one_or_many
+from latcode.codebooks.sizes import pam_of
 from latcode.formats.readers.shapes import ShapeLike
 from latcode.report.saved import NamedPoints, Saved, flat, guarding_inputs
 from latcode.report.terminal.outage import outage_tables
 from latcode.runtime.errors import InputError, real_number, suggesting_names, whole_number
 from latcode.runtime.files import Source
 from latcode.runtime.tables import html_table, text_table, wrapped
+from latcode.simulation.bitwise import BitwiseFades
 from latcode.simulation.blocks import Progress
-from latcode.simulation.gains import DEFAULT_TARGET
+from latcode.simulation.gains import CODED_TARGET, DEFAULT_TARGET
 from latcode.simulation.link import channel_of
 from latcode.simulation.outage import (
     CHANNEL_SETTINGS,
@@ -42,6 +44,8 @@ class Outage(Saved):
         ax: "Axes | None" = None,
     ) -> "Figure":
         """The outage probability against SNR, saved if a picture file is named."""
+        if not self.curves[0].points:
+            raise InputError("a plot needs snr_db, the SNRs to draw")
         from latcode.report.plots.error_rates import error_figure
         from latcode.report.plots.figure_files import kept
 
@@ -55,6 +59,7 @@ class Outage(Saved):
             curve.model_dump(include={"code", "tx", "bit_rate", "samples"})
             | flat(point)
             | curve.setup.model_dump(include={*CHANNEL_SETTINGS, "seed"})
+            | (curve.model_dump(include={"qam", "code_rate"}) if self.curves[-1].qam else {})
             for curve in self.curves
             for point in curve.points
         ]
@@ -78,14 +83,15 @@ def outage(
     codes: CodeLike | Iterable[CodeLike] = (),
     *,
     bits_per_use: float,
-    snr_db: Snrs,
+    snr_db: Snrs | None = None,
+    qam: int | None = None,
     tx: int | None = None,
     rx: int | None = None,
     channel: str | None = None,
     k_factor: float | None = None,
     tx_correlation: float | None = None,
     rx_correlation: float | None = None,
-    target: float = DEFAULT_TARGET,
+    target: float | None = None,
     samples: Count = None,
     seed: int = 0,
     shape: ShapeLike | None = None,
@@ -94,7 +100,9 @@ def outage(
 ) -> Outage:
     """The outage probability and ergodic capacity of a channel, and of it as each code uses it.
 
-    The input is Gaussian and white. `tx` may be left to the codes.
+    The input is Gaussian and white. With `qam`, a code's curve is that of its bitwise information,
+    and `bits_per_use` is the net rate behind an outer code. The `target` is then 0.1 by default,
+    and otherwise 0.001. `tx` may be left to the codes.
 
     >>> round(outage(tx=1, rx=1, bits_per_use=1, snr_db=10).curves[0].points[0].outage.value, 4)
     0.0952
@@ -104,13 +112,18 @@ def outage(
     count = whole_number(
         "samples", DEFAULT_SAMPLES if samples is None else samples, 100, MAXIMUM_SAMPLES
     )
+    pam = pam_of(None, qam)
+    if target is None:
+        target = CODED_TARGET if pam else DEFAULT_TARGET
     question = (
         real_number("bits_per_use", bits_per_use, 1e-3, 1e3),
-        snr_points(snr_db),
+        () if snr_db is None else snr_points(snr_db),
         real_number("the target outage probability", target, 1e-15, 0.5),
     )
     loaded = [load(source, shape, catalog) for source in one_or_many(codes)]
     bases = [channel_of(setup).arrange(code.basis) for code in loaded]
+    if pam and not bases:
+        raise InputError("qam needs a code to send it with")
     if tx is None and not bases:
         raise InputError("give tx, the number of transmit antennas, or a code")
     tx = bases[0].shape[1] if tx is None else whole_number("tx", tx, 1, 64)
@@ -123,12 +136,16 @@ def outage(
     ]
     curves: list[OutageCurve] = []
     for label, span in inputs:
+        if pam and span is not None:
+            fades: Fades = BitwiseFades(setup, span, pam, None if samples is None else count)
+        else:
+            fades = Fades(setup, tx, span, count)
 
-        def report(done: int, name: str = label or "all antennas") -> None:
+        def report(done: int, name: str = label or "all antennas", of: int = fades.samples) -> None:
             if progress:
-                share = (len(curves) + done / count) / len(inputs)
-                progress(Progress(name, question[1][-1], done, 0, share))
+                share = (len(curves) + done / of) / len(inputs)
+                progress(Progress(name, max(question[1], default=0.0), done, 0, share))
 
-        curve = Fades(setup, tx, span, count).curve(label, *question, report)
+        curve = fades.curve(label, *question, report)
         curves.append(curve.against(curves[0]) if curves else curve)
     return Outage(curves=tuple(curves))

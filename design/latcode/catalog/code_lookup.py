@@ -11,9 +11,12 @@ from numpy.typing import ArrayLike
 
 from latcode.catalog.entry import Entry, entry_from
 from latcode.catalog.literature.papers import paper_files, paper_of
+from latcode.catalog.recipe_labels import recipe_in
+from latcode.catalog.recipes import code_from
 from latcode.catalog.seals import claims_of
 from latcode.catalog.store import Catalog, seals_of
 from latcode.codes.code import Code
+from latcode.codes.labels import name_in
 from latcode.constructions.rebuilding import build
 from latcode.formats.readers.codewords.codeword import Settings, parse_settings
 from latcode.formats.readers.reading import (
@@ -126,7 +129,7 @@ def as_stated(
         own: Any = getattr(source, "code", source)
         found = own if isinstance(own, Code) else Code(own)
     elif not is_file_name(source):
-        found = Catalog(catalog).entry(str(source))
+        found = _labelled(str(source), catalog)
     elif isinstance(content := read_file(Path(source).expanduser(), options), EntryContent):
         found = entry_from(content.data, str(source))
     else:
@@ -139,6 +142,17 @@ def as_stated(
             "or have parameters set"
         )
     return found
+
+
+def _labelled(label: str, catalog: Source | None) -> Entry | Code:
+    """An entry goes before a recipe, so that a name which the user gave stays theirs."""
+    store = Catalog(catalog)
+    recipe = recipe_in(label.strip().lower())
+    if recipe is None or any(
+        recipe.label in (path.stem, name_in(path.stem)) for path in store.files()
+    ):
+        return store.entry(label)
+    return code_from(recipe, lambda parent: load(parent, catalog=catalog))
 
 
 def with_parameters(source: Any, catalog: Source | None = None) -> Any:

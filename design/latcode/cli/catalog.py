@@ -20,7 +20,6 @@ from latcode.cli.common import (
     Sets,
     ShapeText,
     TableFiles,
-    Target,
     Transpose,
     as_typed,
     entry_json,
@@ -240,7 +239,21 @@ def recommend(
     qam_only: QamOnly = False,
     max_exponent: MaxExponent = None,
     max_papr: MaxPapr = None,
-    target: Target = 1e-3,
+    aim: Annotated[
+        str,
+        typer.Option(
+            "--for",
+            metavar="AIM",
+            help="Rank by wrong words (the default) or bits, or as coded: behind an outer code.",
+        ),
+    ] = "words",
+    target: Annotated[
+        float | None,
+        typer.Option(metavar="P", help="The error rate, 1e-3; for coded links the outage, 0.1."),
+    ] = None,
+    jobs: Annotated[
+        int, typer.Option(metavar="J", help="Cores to use for what is not stored yet.")
+    ] = 2,
     everything: Annotated[
         bool, typer.Option("--all", help="Without a bit rate: also the codes that another beats.")
     ] = False,
@@ -249,25 +262,31 @@ def recommend(
 ) -> None:
     """Which code to transmit at a bit rate. Without one, the codes by density."""
     from latcode.codes.labels import digest_in
+    from latcode.report.rankings import stored_coded
     from latcode.report.terminal.recommendations import density_text, ranking_text
 
-    found = latcode.recommend(
-        tx,
-        rx,
-        bits_per_use,
-        qam_only=qam_only,
-        max_exponent=max_exponent,
-        max_papr=max_papr,
-        target=target,
-        catalog=catalog,
-    )
+    with progress_display("reading the catalog") as update:
+        found = latcode.recommend(
+            tx,
+            rx,
+            bits_per_use,
+            qam_only=qam_only,
+            max_exponent=max_exponent,
+            max_papr=max_papr,
+            target=target,
+            aim=aim,
+            jobs=jobs,
+            catalog=catalog,
+            progress=lambda p: update(p.stage, None),
+        )
     unbeaten = [c for c in found if everything or not c.summary.get("beaten_by")]
     if as_json:
         print_json([choice.as_json() for choice in unbeaten])
     elif bits_per_use is None:
         print(density_text([c.summary for c in found if c in unbeaten or not digest_in(c.label)]))
     else:
-        print(ranking_text(found))
+        assert found[0].request is not None
+        print(ranking_text(found, stored_coded(found[0].request, latcode.Catalog(catalog))))
 
 
 @app.command()

@@ -88,7 +88,9 @@ def design(
         print_json(found.as_json())
     else:
         print(found)
-        print(f"Its decoder takes {found.best.microseconds:.2g} µs a word here. To export it:")
+        if found.best.microseconds is not None:
+            print(f"Its decoder takes {found.best.microseconds:.2g} µs a word here.")
+        print("To export it:")
         print(f"  {found.best.export_command}")
     say(f"Verified, and stored in {folder}")
     if not found.complete:

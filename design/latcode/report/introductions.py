@@ -9,9 +9,9 @@ from latcode.catalog.entry import Entry, Figures
 from latcode.catalog.literature.papers import paper_of
 from latcode.catalog.query import least_rx
 from latcode.codes.construction_records import CyclicRecord, DerivedRecord, SublatticeRecord
-from latcode.codes.labels import digest_in
-from latcode.report.choices import Choice, codebook_name
+from latcode.report.choices import Choice, codebook_name, ties
 from latcode.report.rankings import Rankings
+from latcode.search.design.entrants import is_simple
 from latcode.search.design.question import Question
 from latcode.version import __version__
 
@@ -108,7 +108,7 @@ def _use(entry: Entry, rankings: Rankings) -> str:
         (question, choice, ranking)
         for question, ranking in rankings.items()
         for choice in ranking
-        if choice.label == entry.label
+        if choice.label == entry.label and not (choice.has_spare_antennas or choice.is_stand_in)
     ]
     if not places:
         unknown = "no stored ranking says how it does on the air"
@@ -122,26 +122,24 @@ def _use(entry: Entry, rankings: Rankings) -> str:
 
     question, own, ranking = min(places, key=showing)
     where = f"{question.bits_per_use:g} bit/use with {_count(question.rx, 'receive antenna')}"
-    # As in a recommendation, a published code makes the better yardstick.
+    # As in a recommendation, the best simple or published code is the yardstick.
     others = sorted(
-        (c for c in ranking if c.label != own.label), key=lambda c: bool(digest_in(c.label))
+        (c for c in ranking if c.key != own.key), key=lambda c: (not is_simple(c.label), _snr(c))
     )
     if own is not (best := _best_like(own, ranking)):
-        turn = ", and" if _ties(own, best) else ", but not for the least SNR:"
+        turn = ", and" if ties(own, best) else ", but not for the least SNR:"
         return (
             f"Consider it {_merit(entry.figures)}{turn} at {where} and {codebook_name(own)} it "
             f"{_against(own, best)}."
         )
     text = f"Use it with {codebook_name(own)} at {where}"
-    rival = next(
-        (choice for choice in others if choice.pam), others[0] if others and own.bits else None
-    )
+    rival = next((choice for choice in others if choice.pam or own.bits), None)
     if rival:
         text += f", where it {_against(own, rival)}"
     if rival and (costs := _costs(own, rival)):
         listed = " and ".join(filter(None, [", ".join(costs[:-1]), costs[-1]]))
         return f"{text}; but {listed}, so avoid it where that matters."
-    if own is not ranking[0] and not _ties(own, ranking[0]):
+    if own is not ranking[0] and not ties(own, ranking[0]):
         return f"{text}; if you can shape, {ranking[0].label} needs {_gap(own, ranking[0])} less."
     return f"{text}; {f'avoid it {flaw}' if (flaw := _flaw(entry.figures)) else _ELSEWHERE}."
 
@@ -151,17 +149,11 @@ def _best_like(choice: Choice, ranking: Sequence[Choice]) -> Choice:
     return next(other for other in ranking if other.pam or not choice.pam)
 
 
-def _ties(first: Choice, second: Choice) -> bool:
-    assert first.needed and second.needed
-    gain = first.needed.less(second.needed)
-    return gain.low <= 0 <= gain.high
-
-
 def _against(own: Choice, rival: Choice) -> str:
     assert own.needed and rival.needed
     gain, name = rival.needed.less(own.needed), f"{rival.label} with {codebook_name(rival)}"
     goal = f"for one wrong codeword in {1 / own.target:,.0f}"
-    if _ties(own, rival):
+    if ties(own, rival):
         return f"needs the same SNR as {name} {goal}, within {gain.reach:.2f} dB of uncertainty"
     return f"needs {_gap(own, rival)} {'less' if gain.value > 0 else 'more'} than {name} {goal}"
 

@@ -9,6 +9,8 @@ from latcode.runtime.stored import Record
 from latcode.simulation.curves import Curve
 
 DEFAULT_TARGET = 1e-3
+# The share of frames that a link with an outer code may lose, since it sends them again.
+CODED_TARGET = 0.1
 
 
 class Decibels(Record):

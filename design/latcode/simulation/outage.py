@@ -58,9 +58,14 @@ class OutageCurve(Record):
     loss_db: Decibels | None = Field(default=None, description="`snr_db` less the channel's")
     ergodic_loss_db: Decibels | None = None
     points: tuple[OutagePoint, ...]
+    qam: int | None = Field(default=None, description="if the curve is of the bitwise information")
+    code_rate: float | None = Field(default=None, description="of the outer code, with `qam`")
+    detector: str | None = Field(default=None, description="that gave the soft values, with `qam`")
 
     @property
     def name(self) -> str:
+        if self.qam:
+            return f"outage of {self.code} with {self.qam}-QAM"
         return "outage limit" if self.code is None else f"outage of {self.code}"
 
     def against(self, channel: "OutageCurve") -> "OutageCurve":
@@ -117,10 +122,10 @@ class Fades:
             setup=self.setup,
             samples=self.samples,
             target=target,
-            snr_db=_crossing(lambda snr: self._outage(needs, snr), target),
+            snr_db=snr_at_level(lambda snr: self.outage(needs, snr), target),
             ergodic_snr_db=capacities.crossing(),
             points=tuple(
-                OutagePoint(snr_db=snr, outage=self._outage(needs, snr), capacity=capacity)
+                OutagePoint(snr_db=snr, outage=self.outage(needs, snr), capacity=capacity)
                 for snr, capacity in zip(snr_db, capacities.rates(), strict=False)
             ),
         )
@@ -138,7 +143,7 @@ class Fades:
             scattered = again.normal((count, self.fades), 0.5**0.5)
             yield gains, (np.abs(scattered) ** 2).sum(axis=1) if self.fades else 1.0
 
-    def _outage(self, needs: Floats, snr_db: float) -> Rate:
+    def outage(self, needs: Floats, snr_db: float) -> Rate:
         """A channel is in outage if its size times the SNR is less than its need."""
         from scipy.special import gammainc
 
@@ -201,7 +206,7 @@ class _Capacities:
             value, low, high = spline(np.clip(snr, snr_db[0], snr_db[-1]))
             return Rate(value=value, low=low, high=high)
 
-        return _crossing(rate_at, self.bit_rate)
+        return snr_at_level(rate_at, self.bit_rate)
 
 
 def limit_beside(setup: Setup, tx: int, bit_rate: float, snr_db: Sequence[float]) -> OutageCurve:
@@ -212,7 +217,7 @@ def limit_beside(setup: Setup, tx: int, bit_rate: float, snr_db: Sequence[float]
     return Fades(setup, tx, None, samples).curve(None, bit_rate, grid, DEFAULT_TARGET)
 
 
-def _crossing(rate: Callable[[float], Rate], level: float) -> Decibels | None:
+def snr_at_level(rate: Callable[[float], Rate], level: float) -> Decibels | None:
     """Where a monotone figure and the ends of its interval pass this level."""
     from scipy.optimize import brentq
 

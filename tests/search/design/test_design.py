@@ -74,7 +74,7 @@ def test_a_design_is_stored_and_its_figure_holds_when_counted(short, run):
     outcome = run("design", "--tx=2", "--rx=1", "--bits-per-use=3", "--json")
     rows = outcome.json["results"]
     assert outcome.json["status"] == "best_found" and "optimal" not in outcome.json["summary"]
-    assert [row["snr_db"] for row in rows] == sorted(row["snr_db"] for row in rows)
+    assert rows[0]["snr_db_low"] <= min(row["snr_db_high"] for row in rows)
     assert all((row["bits"] is None) != (row["pam"] is None) for row in rows)
     best = latcode.recommend(2, 1, 3)[0]
     assert (best.label, best.snr_db) == (rows[0]["label"], rows[0]["snr_db"])
@@ -139,8 +139,8 @@ def test_other_antennas(short, tx, rx, rate):
     [
         ("--tx 2 --rx 2", "needs bits_per_use"),
         ("--tx 9 --rx 2 --bits-per-use 4", "the largest is 8"),
-        ("--tx 2 --rx 2 --bits-per-use 1.3", "whole bits"),
-        ("--tx 2 --rx 2 --bits-per-use 2.5 --qam-only", "no code was found"),
+        ("--tx 1 --rx 1 --bits-per-use 30.5", "whole bits"),
+        ("--tx 1 --rx 2 --bits-per-use 22 --qam-only", "no code was found"),
         ("--tx 4 --rx 2 --bits-per-use 4 --codes golden", "for 4 antennas"),
     ],
 )

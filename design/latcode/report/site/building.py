@@ -15,6 +15,7 @@ from latcode.algebra.fields.base_field import BaseField
 from latcode.catalog.entry import Entry
 from latcode.catalog.literature.papers import paper_of
 from latcode.catalog.query import least_rx
+from latcode.catalog.recipe_labels import entry_behind
 from latcode.catalog.store import Catalog
 from latcode.codes.code import Code
 from latcode.constructions.rebuilding import build
@@ -22,11 +23,12 @@ from latcode.formats.writers.bundle import Bundle
 from latcode.formats.writers.writing import FORMATS, rendered
 from latcode.report.choices import answers, choice_row
 from latcode.report.introductions import citation, introduction
-from latcode.report.rankings import stored_rankings
+from latcode.report.rankings import stored_coded, stored_rankings
 from latcode.report.site import completeness, typesetting
 from latcode.report.site.codeword import codeword_of
 from latcode.report.site.contests import Contest, contests_of, peers_of, picture_of
 from latcode.report.terminal import certificates, curves, entries
+from latcode.report.terminal.recommendations import coded_advice
 from latcode.report.terminal.tables import factored, number
 from latcode.runtime.errors import InputError, LatcodeError, StorageError
 from latcode.runtime.files import Source, make_folder, write_atomically
@@ -76,7 +78,12 @@ def write_site(
         write_atomically(root / source.name, source.read_bytes())
     data = json.dumps([_row(entry) for entry in shown], separators=(",", ":"))
     write_atomically(root / "data.js", f"const ENTRIES = {data};\n".encode())
-    write_atomically(root / "index.html", _page("index", root="", entries=shown, rankings=rankings))
+    advice = {
+        request: coded_advice(ranking[0], stored_coded(request, store))
+        for request, ranking in rankings.items()
+    }
+    index = _page("index", root="", entries=shown, rankings=rankings, advice=advice)
+    write_atomically(root / "index.html", index)
     write_atomically(
         root / "completeness.html",
         _page(
@@ -181,6 +188,7 @@ def _environment() -> jinja2.Environment:
         answers,
         choice_row,
         citation,
+        entry_behind,
         curves.caveat,
         curves.curve_title,
         curves.describe_channel,

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
 def outage_tables(curves: Sequence["OutageCurve"]) -> list[tuple[str, list[str], list[list[str]]]]:
     """Titles, headings and rows: a table for each curve, and one that compares them."""
     first, tables = curves[0], []
-    for curve in curves:
+    for curve in curves if first.points else ():
         setting = ", ".join(describe_channel(curve.setup))
         rows = [
             [
@@ -23,7 +23,7 @@ def outage_tables(curves: Sequence["OutageCurve"]) -> list[tuple[str, list[str],
             ]
             for point in curve.points
         ]
-        name = curve.code or f"{curve.tx} transmit antenna{'s' * (curve.tx > 1)}"
+        name = _name(curve) or f"{curve.tx} transmit antenna{'s' * (curve.tx > 1)}"
         headings = ["SNR", "outage", "95% interval", "ergodic bit/use"]
         tables.append((f"{name}: {curve.bit_rate:.4g} bit/use, {setting}", headings, rows))
     headings = [
@@ -34,10 +34,19 @@ def outage_tables(curves: Sequence["OutageCurve"]) -> list[tuple[str, list[str],
         "loss",
     ]
     rows = [
-        [c.code or "all antennas"]
+        [_name(c) or "all antennas"]
         + [str(x or "-") for x in (c.snr_db, c.loss_db, c.ergodic_snr_db, c.ergodic_loss_db)]
         for c in curves
     ]
     if len(curves) == 1:
         headings, rows = [headings[0], *headings[1::2]], [[rows[0][0], *rows[0][1::2]]]
-    return [*tables, (f"The SNR that {first.bit_rate:.4g} bit/use need", headings, rows)]
+    title = f"The SNR that {first.bit_rate:.4g} bit/use need"
+    if curves[-1].qam:
+        title += ", for the codes by their bitwise information"
+    return [*tables, (title, headings, rows)]
+
+
+def _name(curve: "OutageCurve") -> str | None:
+    if curve.qam is None:
+        return curve.code
+    return f"{curve.code}, {curve.qam}-QAM" + (", k-best" if curve.detector == "k-best" else "")

@@ -27,7 +27,9 @@ def print_row(optimum: Optimum) -> None:
 def print_page(entry: Entry, store: Catalog, all_fields: bool, all_curves: bool) -> None:
     summaries = summaries_of(store, quick=True)[0] if entry.curves else []
     verified = (s for s in summaries if s["status"]["volume"] != "unverified")
-    rankings = stored_rankings(measured_entries(verified, entry.figures.tx, store), store)
+    rankings = stored_rankings(
+        measured_entries(verified, entry.figures.tx, store), store, entry.figures.tx
+    )
     print_text(introduction(entry, rankings) + "\n")
     # The tables of rivals below sum up the many curves that designs have left.
     shown = tuple(curve for curve in entry.curves if all_curves or curve.cost is None)

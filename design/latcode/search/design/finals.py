@@ -8,8 +8,12 @@ import numpy as np
 from latcode.channels.draws import Draws
 from latcode.codebooks.peak_power import best_mixing, has_exact_peak, papr_db
 from latcode.codes.code import Code
+from latcode.runtime.errors import InputError
+from latcode.search.design.entrants import Coded, Entrant
+from latcode.search.design.heats import peaks_db
 from latcode.search.design.question import Question
-from latcode.search.design.rounds import Scored, unit_of_trials
+from latcode.search.design.rounds import unit_of_trials
+from latcode.simulation.bitwise import BitwiseFades
 from latcode.simulation.curves import Cost, Curve, Setup
 from latcode.simulation.link import Link
 from latcode.simulation.plan import Plan
@@ -30,14 +34,37 @@ PlanFor = Callable[[range, int], Plan]
 
 
 def final_curve(
-    code: Code, scored: Scored, question: Question, units: int, plan_for: PlanFor
+    code: Code, setup: Setup, snr_db: float, question: Question, units: int, plan_for: PlanFor
 ) -> tuple[Curve, float]:
     """The curve as far as it can be trusted, and the decoder's microseconds for a word."""
-    setup = scored.candidate.setup.model_copy(update={"seed": 16 * question.seed})
-    centre, trials = round(scored.snr_db), units * unit_of_trials(code.rank)
+    setup = setup.model_copy(update={"seed": 16 * question.seed})
+    centre, trials = round(snr_db), units * unit_of_trials(code.rank)
     curve = curve_to_target(code, setup, centre, question.target, trials, plan_for)
     cost, microseconds = cost_of(code, setup, centre)
     return curve.model_copy(update={"cost": cost}), microseconds
+
+
+def coded_figures(code: Code, entrant: Entrant, question: Question) -> Coded:
+    """They are those of `outage`, with its default seed."""
+    assert entrant.pam is not None
+    fades = BitwiseFades(Setup(rx=question.rx), code.basis, entrant.pam)
+    curve = fades.curve(entrant.label, question.bits_per_use, (), question.target)
+    assert curve.code_rate and curve.ergodic_snr_db and curve.detector
+    if curve.snr_db is None:
+        raise InputError(f"the outage of {entrant.label} could not be measured; raise the target")
+    peak, mixed_peak = peaks_db(code.basis, entrant.pam)
+    return Coded(
+        label=entrant.label,
+        pam=entrant.pam,
+        net_rate=question.bits_per_use,
+        code_rate=curve.code_rate,
+        target=question.target,
+        needed=curve.snr_db,
+        fast_fading=curve.ergodic_snr_db,
+        detector=curve.detector,
+        papr_db=peak,
+        mixed_papr_db=mixed_peak,
+    )
 
 
 def completed(code: Code, stored: Curve, target: float, plan_for: PlanFor) -> Curve:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from math import isclose, log2
-from typing import Any
+from typing import Any, Literal
 
 from latcode.codebooks.sizes import MAXIMUM_SHAPED_BITS
 from latcode.runtime.command_lines import command_line
@@ -14,6 +14,7 @@ from latcode.simulation.gains import DEFAULT_TARGET
 
 MAXIMUM_ANTENNAS = 8
 LARGEST_PAM = 1 << 10
+AIMS = ["words", "bits", "coded"]
 
 
 class Question(Record):
@@ -58,6 +59,23 @@ class Question(Record):
             self.max_papr is not None and f"peak power ≤ {self.max_papr:g} dB",
         ]
         return ", ".join(str(part) for part in parts if part)
+
+
+class Request(Question):
+    """With what should be rare: wrong words, wrong bits, or frames that an outer code loses."""
+
+    aim: Literal["words", "bits", "coded"] = "words"
+
+    @property
+    def may_shape(self) -> bool:
+        """A shaped word's bits say too little one by one for an outer code."""
+        return not self.qam_only and self.aim != "coded"
+
+    def for_heat(self, tx: int) -> "Request":
+        """What the codes for so many antennas race for. Rarer errors than the usual ones are too
+        rare for a short race."""
+        target = self.target if self.aim == "coded" else max(self.target, DEFAULT_TARGET)
+        return self.model_copy(update={"tx": tx, "qam_only": False, "target": target})
 
 
 def question_of(settings: Mapping[str, Any]) -> Question:

@@ -126,14 +126,19 @@ class Track:
         return found
 
 
-def measured(basis: Basis, setup: Setup, trials: int, question: Question) -> Part:
-    """Nothing if the codebook cannot be made, is too slow to decode, or has too high a peak."""
+def measured(
+    basis: Basis, setup: Setup, trials: int, question: Question, cells: bool = True
+) -> Part:
+    """Nothing if the codebook cannot be made, is too slow to decode, or has too high a peak.
+
+    Without `cells`, every Voronoi codebook counts as too slow.
+    """
     # A large lattice gets few trials, so each may take more nodes. A Voronoi cell of such a rank
     # takes long to make, and never keeps even to that.
     is_large, peak = len(basis) > LARGEST_QUICK_RANK, question.max_papr
     try:
-        if is_large or peak is not None:
-            words = codebook_on(basis, setup.pam, setup.bits, cells=not is_large)
+        if is_large or not cells or peak is not None:
+            words = codebook_on(basis, setup.pam, setup.bits, cells=cells and not is_large)
         if peak is not None and min(papr_db(words), papr_db(words, best_mixing(basis))) > peak:
             return Part()
         most = MOST_NODES * (10 if is_large else 1)

@@ -14,7 +14,7 @@ from latcode.codes.code import ExactCode
 from latcode.lattices.enumeration.triangles import Integers
 from latcode.properties.decodability.exponents import Decodability, decodability_of
 from latcode.properties.decodability.hurwitz_radon import numerical_adjacency
-from latcode.properties.numeric_basis import Basis
+from latcode.properties.numeric_basis import Basis, real_rows
 from latcode.search.design import families
 from latcode.search.design.families import Family
 from latcode.search.design.question import Question
@@ -69,7 +69,7 @@ class Design:
             rank, _, slots = space.basis.shape
             setups = self.question.setups(rank, slots)
             # With one bit for each of orthogonal symbols, shaping is QAM.
-            if len(setups) == 2 and setups[0].pam == 2 and _is_orthogonal(space):
+            if len(setups) == 2 and setups[0].pam == 2 and is_orthogonal(space.basis):
                 setups = setups[:1]
             identity = np.eye(rank, dtype=np.int64)
             found += [Candidate(space, identity, setup, space.name) for setup in setups]
@@ -126,7 +126,7 @@ class Design:
         for space in spaces[:SPACES_EXPLORED]:
             rank, _, slots = space.basis.shape
             for setup in self.question.setups(rank, slots):
-                if setup.bits and (setup.bits <= LARGEST_LISTED_BITS or _is_orthogonal(space)):
+                if setup.bits and (setup.bits <= LARGEST_LISTED_BITS or is_orthogonal(space.basis)):
                     others = [
                         *(
                             ("another offset of", m)
@@ -147,8 +147,8 @@ class Design:
         setup = self.question.setups(rank, slots)[-1]
         if setup.bits:
             yield from ((setup, f) for f in families.sublattices(rank, setup.bits, random))
-        elif _is_orthogonal(space):
-            yield from ((setup, f) for f in families.rotations(_groups(space.basis).symbol_order))
+        elif is_orthogonal(space.basis):
+            yield from ((setup, f) for f in families.rotations(groups_of(space.basis).symbol_order))
 
     def _members(
         self, seeds: list[tuple[Candidate, int]], snr_db: float, steps: int
@@ -202,7 +202,7 @@ class Design:
             c
             for c in entrants
             if distinct[c.key] is c
-            and (not limit or c.setup.bits or _groups(c.basis).exponent <= limit)
+            and (not limit or c.setup.bits or groups_of(c.basis).exponent <= limit)
         ]
         tasks = []
         for c in entrants:
@@ -232,12 +232,13 @@ def _member(*arguments: Any) -> Part:
     return Part(matrix=matrix.tolist())
 
 
-def _groups(basis: Basis) -> Decodability:
+def groups_of(basis: Basis) -> Decodability:
     return decodability_of(numerical_adjacency(basis, 0.0), False, GRAPH_STEPS)
 
 
-def _is_orthogonal(space: Space) -> bool:
-    return bool(np.allclose(space.gram / space.gram[0, 0], np.eye(len(space.gram))))
+def is_orthogonal(basis: Basis) -> bool:
+    gram = real_rows(basis) @ real_rows(basis).T
+    return bool(np.allclose(gram / gram[0, 0], np.eye(len(gram))))
 
 
 def _snr(scored: Scored) -> float:

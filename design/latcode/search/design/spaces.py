@@ -52,7 +52,7 @@ def spaces_of(parents: Iterable[ExactCode], question: Question) -> Iterator[Spac
         bits, crowded = question.bits_per_use * code.time_slots, LARGEST_CROWDED_RANK
         if code.rank <= min(heard, LARGEST_RANK) or bits <= code.rank <= min(1.5 * heard, crowded):
             yield Space(code, identity, code.label)
-        layers, most = _layers(code.basis), min(heard, LARGEST_RANK, code.rank - 1)
+        layers, most = layers_of(code.basis), min(heard, LARGEST_RANK, code.rank - 1)
         counts = [count for count in range(1, layers.max() + 2) if (layers < count).sum() <= most]
         # Fewer layers carry less, but suit a low rate and are quicker to decode.
         for count in counts[-2:] if code.rank > heard else counts[-1:]:
@@ -60,7 +60,7 @@ def spaces_of(parents: Iterable[ExactCode], question: Question) -> Iterator[Spac
             yield Space(code, identity[layers < count], name)
 
 
-def _layers(basis: Basis) -> Integers:
+def layers_of(basis: Basis) -> Integers:
     """For each matrix the cyclic diagonal that it lies on, if all lie on one each; else zeros."""
     _, rows, columns = basis.shape
     diagonals = np.subtract.outer(range(rows), range(columns)) % rows
