@@ -43,9 +43,8 @@ KEYS = [*Question.model_fields, "jobs", "time_limit"]
 # The last measurement has so many units of trials: for the winner and the nearest rival of each
 # kind, and for the other rivals.
 FINAL_UNITS, RIVAL_UNITS = 32, 4
-# Of a time limit, the known contenders may take the first share, and the search's races the second
-# share of what is left. The rest is for the last measurement.
-SHARE_FOR_FIELD, SHARE_FOR_RACES = 0.4, 0.75
+# The rest of a time limit is for the last measurement, and then for the known contenders.
+SHARE_FOR_RACES = 0.75
 LEAST_FINAL_SECONDS = 2.0
 
 
@@ -130,15 +129,10 @@ def design(
     saved, started = Checkpoint(file, "design", question, Part), time.monotonic()
     if saved.parts:
         note(f"Resuming with {len(saved.parts)} measurements already made.")
-    known, is_settled = _known_contenders(
-        question, summaries, Races(store, catalog is not None), machines
-    )
-    with _search(question, saved, _after(started, machines)) as search:
+    with _search(question, saved, machines) as search:
         rivals = _named_rivals(search, store)
         labels = [s["label"] for s in contenders.parents(summaries, question.tx, question.rx)]
         winner = search.winner(_exact_codes(question.codes or labels, store, question), rivals)
-    if winner is None and not known:
-        raise InputError(_nothing_fits(question, len(search.tried)))
     found = Choices()
     if winner is not None:
         code = _code_of(winner, question, len(search.tried))
@@ -146,6 +140,10 @@ def design(
         entrants = [(code, winner), *((s.candidate.space.parent, s) for s in others)]
         left = seconds and seconds - (time.monotonic() - started)
         found = _finals(entrants, question, machines, left, summaries)
+    races = Races(store, keeps=catalog is not None)
+    known, is_settled = _known_contenders(question, summaries, races, _after(started, machines))
+    if not found and not known:
+        raise InputError(_nothing_fits(question, len(search.tried)))
     for choice in found:
         is_known = any(s["label"] == choice.label for s in summaries)
         entry = store.entry(choice.label) if is_known else entry_of(choice.code)
@@ -168,8 +166,7 @@ def _known_contenders(
     request = Request(**question.model_dump(exclude={"seed"}))
     entries = measured_entries(summaries, question.tx, races.store)
     standings = Standings(request, summaries, entries, races)
-    seconds = machines.seconds and machines.seconds * SHARE_FOR_FIELD
-    is_settled = settle(standings, replace(machines, seconds=seconds))
+    is_settled = settle(standings, machines)
     return list(ranked_or_named(listed_choices(standings, machines.jobs))), is_settled
 
 
