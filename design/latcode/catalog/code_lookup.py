@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike
 from latcode.catalog.entry import Entry, entry_from
 from latcode.catalog.literature.papers import paper_files, paper_of
 from latcode.catalog.recipe_labels import recipe_in
-from latcode.catalog.recipes import code_from
 from latcode.catalog.seals import claims_of
 from latcode.catalog.store import Catalog, seals_of
 from latcode.codes.code import Code
@@ -152,6 +151,9 @@ def _labelled(label: str, catalog: Source | None) -> Entry | Code:
         recipe.label in (path.stem, name_in(path.stem)) for path in store.files()
     ):
         return store.entry(label)
+    # It brings in Numba, which entries can do without.
+    from latcode.catalog.recipes import code_from
+
     return code_from(recipe, lambda parent: load(parent, catalog=catalog))
 
 
