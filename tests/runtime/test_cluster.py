@@ -57,6 +57,15 @@ def test_a_search_gives_the_same_although_a_worker_is_killed(cluster):
     assert [code.label for code in remote.codes] == [code.label for code in local.codes]
 
 
+def test_a_table_gives_the_same_although_a_worker_is_killed(cluster):
+    settings = {"base": "Q,Q(i)", "tx": "2:4", "rx": "all"}
+    report, killed = killer(cluster, lambda progress: progress.done == 2)
+    remote = latcode.find_codes(scheduler=cluster.scheduler.address, progress=report, **settings)
+    local = latcode.find_codes(**settings)
+    assert killed
+    assert (remote.optima, remote.entries) == (local.optima, local.entries)
+
+
 def test_a_simulation_gives_the_same_although_a_worker_is_killed(cluster):
     settings = {"rx": 2, "pam": 2, "snr_db": [8, 18, 30], "errors": 900, "trials": 2_000_003}
     local = latcode.simulate(["golden", "alamouti"], **settings)
