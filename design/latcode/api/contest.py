@@ -15,8 +15,10 @@ from latcode.runtime.workers import Workers
 from latcode.search.design.finals import coded_figures, completed, final_curve
 from latcode.search.design.heats import run_heat
 from latcode.search.design.racing import Part, Progress, Track
+from latcode.simulation.blocks import Execution
 from latcode.simulation.curves import Setup
 from latcode.simulation.plan import Plan
+from latcode.simulation.settings import checked_stopping
 
 # Units of trials for a finalist, and for a shaped one of this rank or more, which is much slower.
 UNITS, SLOW_UNITS, SLOW_RANK = 6, 2, 16
@@ -30,7 +32,8 @@ class Machines:
     report: Callable[[Progress], None] | None = None
 
     def plan_for(self, snrs: range, trials: int) -> Plan:
-        return Plan(snrs, trials, None, None, self.jobs, self.scheduler, None, None)
+        execution = Execution(jobs=self.jobs, scheduler=self.scheduler)
+        return Plan(snrs, checked_stopping(trials=trials), execution)
 
 
 def settle(standings: Standings, machines: Machines) -> bool:

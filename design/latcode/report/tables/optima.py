@@ -30,6 +30,7 @@ CSV_KEYS = [
 ]
 _DESCRIBED = ["centre_polynomial", "relative_polynomial", "sigma", "gamma"]
 _DESCRIBED += ["centre_name", "field_name"]
+_LAST_KEYS = ["discriminant_bound", "filters", "position", "densest"]
 _COLUMNS = [
     Column(Cell("F", "formula")),
     Column(Cell("n_t", "formula"), is_number=True),
@@ -116,13 +117,11 @@ class OptimumTable:
                 Cell(f"{optimum.normalized_min_det:.4g}", "formula", k in marked),
                 Cell(known_as(optimum)),
             ]
-            lines.append(
-                (optimum, _question_cells(optimum.question) + algebra_cells(optimum) + figures)
-            )
+            cells = _question_cells(optimum.question) + algebra_cells(optimum) + figures
+            lines.append((optimum, cells))
         for answer in self.unanswered:
-            lines.append(
-                (answer, _question_cells(answer.question) + [Cell("")] * 5 + [_why(answer)])
-            )
+            cells = _question_cells(answer.question) + [Cell("")] * 5 + [_why(answer)]
+            lines.append((answer, cells))
         return sorted(lines, key=lambda line: _place(line[0].question))
 
     def _records(self) -> list[dict[str, Any]]:
@@ -130,16 +129,9 @@ class OptimumTable:
         for optimum, row in zip(self.optima, self.rows(), strict=True):
             record = {key: row[key] for key in CSV_KEYS}
             record |= {key: (row["algebra"] or {}).get(key) for key in _DESCRIBED}
-            record["discriminant_factored"] = product_text(optimum.discriminant_factors).replace(
-                "·", "*"
-            )
-            records.append(
-                record
-                | {
-                    key: row[key]
-                    for key in ("discriminant_bound", "filters", "position", "densest")
-                }
-            )
+            factored = product_text(optimum.discriminant_factors)
+            record["discriminant_factored"] = factored.replace("·", "*")
+            records.append(record | {key: row[key] for key in _LAST_KEYS})
         for answer in self.unanswered:
             asked = answer.question.model_dump(include={"base", "tx", "rx", "order"})
             record = dict.fromkeys(CSV_KEYS) | asked | {"optimal": False, "assumes_grh": False}
@@ -176,7 +168,8 @@ def _algebra_line(row: Optimum | Answer, cells: Sequence[Cell]) -> str:
         return f"  {row.error or ('no algebra passes' if row.ending == 'complete' else budget)}"
     parts = [f"{name}: {cell.text}" for name, cell in zip("KLγ", cells[4:7], strict=True)]
     bound = cells[-1].text.partition("; ")[2]
-    return "  " + "; ".join(filter(None, [short_label(row), *parts, bound]))
+    name = short_label(row) + (" (too large for a code)" if row.question.code_limit else "")
+    return "  " + "; ".join(filter(None, [name, *parts, bound]))
 
 
 def _aligned(rows: list[list[str]]) -> list[str]:
