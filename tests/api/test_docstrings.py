@@ -10,11 +10,9 @@ FUNCTIONS = {
     for name in package.__all__
     if inspect.isfunction(getattr(package, name))
 }
-# These refer to their commands for most settings.
-NOT_YET = {"latcode.design", "latcode.outage", "latcode.recommend"}
 
 
-@pytest.mark.parametrize("name", sorted(FUNCTIONS.keys() - NOT_YET))
+@pytest.mark.parametrize("name", sorted(FUNCTIONS))
 def test_each_parameter_is_documented(name):
     text = inspect.getdoc(FUNCTIONS[name]).partition(">>>")[0]
     parameters = inspect.signature(FUNCTIONS[name]).parameters

@@ -110,9 +110,22 @@ def design(
 ) -> DesignResult:
     """Search for the code and codebook that need the least SNR on Rayleigh fading.
 
-    The settings are the command's, and override those in the file `spec`. The results are stored
-    with their curves if a `catalog` folder is named. With a `checkpoint` file or folder, a stopped
-    search continues when called again. `scheduler` is the address of a Dask cluster.
+    - `spec`: a TOML file of settings, which the arguments override.
+    - `tx`, `rx`: the transmit and receive antennas.
+    - `bits_per_use`: the bits in each channel use.
+    - `qam_only`: allow only plain square QAM, and no shaping; by default both.
+    - `max_exponent`: the greatest decoding exponent; by default any.
+    - `max_papr`: the greatest peak-to-average power in dB; by default any.
+    - `codes`: the labels of the codes to start from; by default all that fit.
+    - `target`: the codeword error rate at which SNRs are compared; by default 0.001.
+    - `seed`: fixes all that is drawn; by default 0.
+    - `jobs`: the cores to use; by default 1.
+    - `time_limit`: seconds, or text such as "10m"; by default none.
+    - `catalog`: a folder in which the results are stored with their curves; by default they are
+      not stored.
+    - `checkpoint`: a file or folder with which a stopped search continues when called again.
+    - `scheduler`: the address of a Dask cluster; by default this machine is used.
+    - `progress`: a function that is told how far the search has come.
     """
     named = locals()
     given = {} if spec is None else read_settings(Path(spec), KEYS)

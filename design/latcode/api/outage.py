@@ -104,6 +104,21 @@ def outage(
     and `bits_per_use` is the net rate behind an outer code. The `target` is then 0.1 by default,
     and otherwise 0.001. `tx` may be left to the codes.
 
+    - `codes`: each as `load` takes it; by default only the channel is measured.
+    - `bits_per_use`: the rate in bits for each channel use.
+    - `snr_db`: the SNRs in dB, as numbers or as text such as "0:2:20".
+    - `qam`: the points of a square QAM, such as 4 or 16; by default the input is Gaussian.
+    - `tx`, `rx`: the transmit and receive antennas.
+    - `channel`, `k_factor`, `tx_correlation`, `rx_correlation`: as for `simulate`; by default
+      Rayleigh fading with no correlation.
+    - `target`: the outage probability for which the SNR is given.
+    - `samples`: how many channels are drawn; by default a number that suits the size.
+    - `seed`: fixes what is drawn; by default 0.
+    - `shape`: antennas by time slots, such as "2x2", for a file that does not tell.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
+    - `progress`: a function that is told how many channels have been drawn.
+
     >>> round(outage(tx=1, rx=1, bits_per_use=1, snr_db=10).curves[0].points[0].outage.value, 4)
     0.0952
     """

@@ -52,6 +52,17 @@ def recommend(
     of 0.1. What is not stored yet is measured now, and kept in the catalog's folder.
     Without `bits_per_use` the codes are listed by density, which is no ranking on the air.
 
+    - `tx`, `rx`: the transmit and receive antennas.
+    - `bits_per_use`: the bits in each channel use.
+    - `qam_only`: allow only plain square QAM, and no shaping; by default both.
+    - `max_exponent`: the greatest decoding exponent; by default any.
+    - `max_papr`: the greatest peak-to-average power in dB; by default any.
+    - `target`, `aim`: as above; the aim is "words" by default.
+    - `jobs`: the cores for what has to be measured; by default 1.
+    - `catalog`: the folder of your own entries; by default `LATCODE_CATALOG`, or else the
+      platform's data folder.
+    - `progress`: a function that is told how far the measuring has come.
+
     >>> recommend(tx=2, rx=2, bits_per_use=4, qam_only=True)[0].pam
     2
     """

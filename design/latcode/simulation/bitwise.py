@@ -16,10 +16,10 @@ from latcode.channels.draws import Draws
 from latcode.channels.information import channels_at_once, snr_for_rate
 from latcode.codebooks.codebook import PamCodebook
 from latcode.decoding.decoder import BasisDecoder
-from latcode.decoding.metric import Floats
 from latcode.properties.decodability.exponents import decodability_of
 from latcode.properties.decodability.hurwitz_radon import numerical_adjacency
 from latcode.properties.numeric_basis import Basis, real_rows
+from latcode.runtime.arrays import Floats
 from latcode.runtime.errors import InputError
 from latcode.runtime.stored import NORMAL_QUANTILE
 from latcode.simulation.curves import Rate, Setup
