@@ -273,7 +273,13 @@ def _finals(
         units, setup = FINAL_UNITS if k in main else RIVAL_UNITS, scored.candidate.setup
         curve, microseconds = final_curve(code, setup, scored.snr_db, question, units, plan_for)
         summary = by_label.get(code.label) or entry_of(code).summary()
-        choices.append(Choice(summary, partial(load, code), curve, question.target, microseconds))
+        choice = Choice(summary, partial(load, code), curve, question.target, microseconds)
+        if k == 0 and limit is not None and not choice.needed:
+            # On a slow machine, an answer that comes late is better than none.
+            unhurried = partial(plan_for, limit=None)
+            curve, microseconds = final_curve(code, setup, scored.snr_db, question, 1, unhurried)
+            choice = Choice(summary, partial(load, code), curve, question.target, microseconds)
+        choices.append(choice)
         measured.add(k)
     if late := [code.label for k, (code, _) in enumerate(entrants) if k not in measured]:
         note(f"The time ran out before these were measured: {', '.join(dict.fromkeys(late))}.")
