@@ -106,7 +106,7 @@ def legend_of(optima: Sequence[Optimum], mark: str | None) -> str:
         "A field has its name, or the polynomial of y over Q for K and of x over K for L. "
         "If K is F, then y is √−d, or (1 + √−d)/2 where that is an algebraic integer. "
         "In place of a long formula stands the field's degree, the norm of its conductor, or the "
-        "norm of γ; the CSV and GP files have all formulas."
+        "norm of γ; the CSV and GP files have the formulas, where they are known."
     )
     if any(question.centres == "all" for question in questions):
         sentences.append("With no base, K is any totally complex field, and D is taken over Q.")
